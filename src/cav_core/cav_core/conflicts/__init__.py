@@ -1,0 +1,1 @@
+"""Where two paths conflict, and the frontiers that keep vehicles apart."""

@@ -1,0 +1,1 @@
+"""Free-flow profiles, position bounds and the braking test."""

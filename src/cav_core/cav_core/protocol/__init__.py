@@ -1,0 +1,1 @@
+"""What coordinator, vehicles and world say to each other."""

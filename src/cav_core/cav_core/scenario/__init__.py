@@ -1,0 +1,1 @@
+"""Scenario settings and their reader."""

@@ -1,0 +1,1 @@
+"""Trajectory planners, the on-board logic and the planner node."""

@@ -1,0 +1,1 @@
+"""Passing-order searches, the coordinator and the scheduler node."""

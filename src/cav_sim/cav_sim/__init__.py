@@ -1,0 +1,1 @@
+"""Dynamics, arrivals, controllers, run folders, markers, bags and reports."""
