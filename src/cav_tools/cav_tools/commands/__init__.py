@@ -1,0 +1,1 @@
+"""One module to each subcommand, with `configure(parser)` and `main(args)`."""
