@@ -13,6 +13,8 @@ from cav_core.geometry.path import Path
 class Arm:
     name: str
     angle: float  # radians from +x, pointing away from the junction
+    edges_in: tuple[str, ...] = ()  # ids of the SUMO edges that touch the zone
+    edges_out: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
