@@ -1,0 +1,113 @@
+"""A problem laid out for the kernels: lane by lane, with only the keys that are present."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cav_core.arrays import Floats, Ints, kernel
+from cav_scheduler.search.problem import OVERDUE_COST, Problem
+
+# Under makespan, delay breaks ties: a second of it counts as this much.
+TIE_BREAK = 1e-7
+# An order replaces another only if it scores less by this share, so equal orders do not flip.
+TOLERANCE = 1e-12
+
+# The rows of `Queues.data`.
+EARLIEST, TRIP, WEIGHT, DUE, FOLLOW = range(5)
+
+
+class Queues(NamedTuple):
+    """Vehicles are renumbered as *places*: lane l holds start[l] to start[l + 1] - 1, in order.
+
+    An order's *score* is the sum of its vehicles' weighted delays and overdue penalties, plus the
+    last leaving time if `makespan`.
+    """
+
+    vehicle: Ints  # the problem's index of each place
+    start: Ints
+    lane: Ints
+    key: Ints
+    data: Floats  # FOLLOW is the headway to the next place of the lane
+    headway: Floats
+    ready: Floats
+    incumbent: Ints  # as places
+    busy_until: float
+    makespan: bool
+
+
+def lay_out(problem: Problem) -> Queues:
+    makespan = problem.objective == "makespan"
+    weight = problem.weight * TIE_BREAK if makespan else problem.weight
+    data = np.array((problem.earliest, problem.trip, weight, problem.due), np.float64)
+    arrays = _lay_out(
+        problem.lane, problem.key, data, problem.headway, problem.ready, problem.incumbent
+    )
+    return Queues(*arrays, float(problem.busy_until), makespan)
+
+
+def score(queues: Queues, places: Ints) -> float:
+    paid, span = _score(places, queues.key, queues.data, queues.headway, queues.ready)
+    return paid + max(span, queues.busy_until) if queues.makespan else paid
+
+
+def to_beat(value: float) -> float:
+    """What an order must score less than, to replace one that scores `value`."""
+    return value - TOLERANCE * (abs(value) + 100.0)
+
+
+@kernel
+def _lay_out(
+    lane: Ints, key: Ints, data: Floats, headway: Floats, ready: Floats, incumbent: Ints
+) -> tuple[Ints, Ints, Ints, Ints, Floats, Floats, Floats, Ints]:
+    n = len(lane)
+    vehicle, place = np.empty(n, np.int64), np.empty(n, np.int64)
+    new_lane, new_key = np.empty(n, np.int64), np.empty(n, np.int64)
+    start, present = np.zeros(n + 1, np.int64), np.empty(n, np.int64)
+    number = np.full(len(ready), -1, np.int64)
+    new_data = np.empty((5, n))
+    filled = lanes = keys = current = 0
+    while filled < n:
+        for i in range(n):
+            if lane[i] != current:
+                continue
+            if number[key[i]] < 0:
+                number[key[i]], present[keys] = keys, key[i]
+                keys += 1
+            vehicle[filled], place[i] = i, filled
+            new_lane[filled], new_key[filled] = lanes, number[key[i]]
+            for row in range(4):
+                new_data[row, filled] = data[row, i]
+            new_data[FOLLOW, filled] = -np.inf
+            if filled > start[lanes]:
+                new_data[FOLLOW, filled - 1] = headway[key[vehicle[filled - 1]], key[i]]
+            filled += 1
+        if filled > start[lanes]:
+            lanes += 1
+            start[lanes] = filled
+        current += 1
+    new_headway, new_ready, order = np.empty((keys, keys)), np.empty(keys), np.empty(n, np.int64)
+    for p in range(keys):
+        new_ready[p] = ready[present[p]]
+        for q in range(keys):
+            new_headway[p, q] = headway[present[p], present[q]]
+    for i in range(n):
+        order[i] = place[incumbent[i]]
+    return vehicle, start[: lanes + 1], new_lane, new_key, new_data, new_headway, new_ready, order
+
+
+@kernel
+def _score(
+    places: Ints, key: Ints, data: Floats, headway: Floats, free: Floats
+) -> tuple[float, float]:
+    ready = free.copy()
+    paid, span = 0.0, -np.inf
+    for i in places:
+        release = max(data[EARLIEST, i], ready[key[i]])
+        paid += data[WEIGHT, i] * (release - data[EARLIEST, i])
+        paid += OVERDUE_COST * max(release - data[DUE, i], 0.0)
+        span = max(span, release + data[TRIP, i])
+        for q in range(len(ready)):
+            ready[q] = max(ready[q], release + headway[key[i], q])
+    return paid, span
