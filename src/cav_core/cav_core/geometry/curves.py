@@ -74,3 +74,34 @@ def joined(pieces: Sequence[Curve]) -> Curve:
         points.append(piece.points[1:])
         heading.append(piece.heading[1:] + laps * math.tau)
     return Curve(np.concatenate(s), np.concatenate(points), np.concatenate(heading))
+
+
+def points_at(points: Floats, distances: Floats) -> Floats:
+    """The points of a polyline at these distances along it."""
+    s = arc_lengths(points)
+    return np.column_stack([np.interp(distances, s, axis) for axis in points.T])
+
+
+def resampled(points: Floats, spacing: float) -> Floats:
+    """The same polyline in equal steps of at most `spacing`."""
+    length = arc_lengths(points)[-1]
+    return points_at(points, np.linspace(0.0, length, max(math.ceil(length / spacing), 4) + 1))
+
+
+def stretch(points: Floats, start: float, end: float) -> Floats:
+    """The part of a polyline between two distances along it, with its corners."""
+    s = arc_lengths(points)
+    within = s[(s > start + _TINY) & (s < end - _TINY)]
+    return points_at(points, np.concatenate([[start], within, [end]]))
+
+
+def through(points: Floats) -> Curve:
+    """The curve through closely and evenly spaced points."""
+    tangent = np.gradient(points, axis=0)
+    return Curve(arc_lengths(points), points, np.unwrap(np.arctan2(tangent[:, 1], tangent[:, 0])))
+
+
+def shifted(points: Floats, left: float) -> Floats:
+    """A smooth polyline moved sideways."""
+    heading = through(points).heading
+    return points + left * np.column_stack([-np.sin(heading), np.cos(heading)])
