@@ -1,0 +1,50 @@
+"""Every topic, with its type and quality of service."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+FRAME = "map"
+
+
+class RunState(IntEnum):
+    """The `state` of a RunInfo."""
+
+    STARTING = 0
+    RUNNING = 1
+    PAUSED = 2
+    FINISHED = 3
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str  # relative, so that a namespace moves it; /clock and /tf are global
+    type: str
+    depth: int  # keep-last history
+    latched: bool = False  # transient-local durability
+    reliable: bool = True
+
+    @property
+    def absolute(self) -> str:
+        """The name outside any namespace, as in a bag."""
+        return "/" + self.name.lstrip("/")
+
+
+CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", 10)
+TF = Topic("/tf", "tf2_msgs/msg/TFMessage", 100)
+ROAD = Topic("cav/road", "visualization_msgs/msg/MarkerArray", 1, latched=True)
+MARKERS = Topic("cav/markers", "visualization_msgs/msg/MarkerArray", 10)
+RUN = Topic("cav/run", "cav_msgs/msg/RunInfo", 1, latched=True)
+TRUTH = Topic("cav/ground_truth", "cav_msgs/msg/GroundTruth", 100)
+STATES = Topic("cav/states", "cav_msgs/msg/VehicleStates", 100)
+SEQUENCE = Topic("cav/priority_sequence", "cav_msgs/msg/PrioritySequence", 100)
+# One round can bring a trajectory from every vehicle at once.
+TRAJECTORIES = Topic("cav/trajectories", "cav_msgs/msg/Trajectory", 2000)
+OCCUPANCY = Topic("cav/occupancy_windows", "cav_msgs/msg/OccupancyWindows", 2000)
+ANSWERS = Topic("cav/answers", "cav_msgs/msg/Answers", 2000)
+CONTROLS = Topic("cav/controls", "cav_msgs/msg/Controls", 1000)
+DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", 10)
+
+RECORDED = (CLOCK, TF, ROAD, MARKERS, RUN, TRUTH, STATES, SEQUENCE, TRAJECTORIES, OCCUPANCY)
+TOPICS = (*RECORDED, ANSWERS, CONTROLS, DIAGNOSTICS)

@@ -1,0 +1,7 @@
+# The vehicles' broadcasts at one tick.
+
+std_msgs/Header header  # the stamp is tick * step of simulated time; the frame is "map"
+uint32 run              # rises at every reset; messages of another run are ignored
+int64 tick              # of the one simulation clock
+
+VehicleState[] vehicles
