@@ -71,6 +71,7 @@ class Traffic:
     routes: str | None = None
     counts: str | None = None
     counts_id: str | None = None
+    start: float | None = None  # the time in the demand file that becomes 0; None: its first
 
 
 @dataclass(frozen=True)

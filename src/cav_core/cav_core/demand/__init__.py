@@ -1,0 +1,1 @@
+"""Demand at a junction: from rates, turning counts or SUMO route files."""

@@ -1,0 +1,16 @@
+"""A scenario's demand, from whichever source it names."""
+
+from __future__ import annotations
+
+from cav_core.demand.model import Demand
+from cav_core.demand.shares import demand_from_shares
+from cav_core.geometry.junction import Junction
+from cav_core.scenario.settings import Scenario
+
+
+def read_demand(scenario: Scenario, junction: Junction) -> Demand:
+    """Raises InputError for a bad demand file. Logs nothing: the notes are in the result."""
+    traffic = scenario.traffic
+    if traffic is None:
+        return Demand(())
+    return demand_from_shares(traffic, junction)

@@ -1,0 +1,3 @@
+# Ten minutes of traffic that the paper's junction takes with almost no delay.
+traffic:
+  rate: 800

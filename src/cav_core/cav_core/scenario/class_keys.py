@@ -1,0 +1,72 @@
+"""The `vehicle` and `classes` sections."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+
+from cav_core.geometry.fit import default_box
+from cav_core.geometry.junction import Junction
+from cav_core.scenario.fields import field_names, read_values
+from cav_core.scenario.settings import DEFAULT_CLASS, VehicleClass
+from cav_core.scenario.value import Value
+
+_MAX_CLASSES = 8
+_BUILT_IN = {
+    "bus": VehicleClass(v_max=14.0, a_min=-3.5, a_max=1.5, length=12.0, width=2.5, weight=5.0),
+    "lorry": VehicleClass(v_max=14.0, a_min=-4.0, a_max=1.3, length=10.0, width=2.5),
+    "emergency": VehicleClass(length=6.0, width=2.2, a_max=3.5, weight=50.0),
+}
+
+
+def _read_class(
+    section: Value, base: VehicleClass, junction: Junction, *, keep_box: bool = False
+) -> VehicleClass:
+    keys = section.mapping(field_names(VehicleClass))
+    stated = read_values(VehicleClass, keys)
+    body = replace(base, **stated)
+    if not keep_box or (body.length, body.width) != (base.length, base.width):
+        length, width = default_box(junction, body.length, body.width)
+        stated = {"box_length": float(length), "box_width": float(width), **stated}
+    if "box_length" in stated:
+        stated.setdefault("gap", stated["box_length"])
+    result = replace(base, **stated)
+    for name, size in (("box_length", result.length), ("box_width", result.width)):
+        if name in keys and getattr(result, name) < size:
+            raise keys[name].refuse(f"at least the vehicle's own {size:g} m")
+    return result
+
+
+def read_classes(
+    vehicle: Value, classes: Value, junction: Junction
+) -> tuple[dict[str, VehicleClass], set[str]]:
+    """Every class that the scenario may name, and the names of those that it states itself."""
+    stated = classes.mapping()
+    if DEFAULT_CLASS in stated:
+        if not vehicle.null:
+            raise stated[DEFAULT_CLASS].error("is the same class as `vehicle`; keep one of them")
+        vehicle = stated.pop(DEFAULT_CLASS)
+    if len(stated) > _MAX_CLASSES:
+        raise classes.error(f"has {len(stated)} classes; accepted: up to {_MAX_CLASSES}")
+    car = _read_class(vehicle, VehicleClass(), junction)
+    found = {DEFAULT_CLASS: car}
+    for name, base in _BUILT_IN.items():
+        found[name] = _read_class(stated.get(name, classes.absent(name)), base, junction)
+    for name, section in stated.items():
+        if name not in _BUILT_IN:
+            name = replace(section, data=name).text()
+            found[name] = _read_class(section, car, junction, keep_box=True)
+    return found, {DEFAULT_CLASS, *(name.strip() for name in stated)}
+
+
+def warn_of_wide_boxes(classes: dict[str, VehicleClass], junction: Junction) -> None:
+    narrowest = min(path.width for path in junction.paths)
+    for name, vehicle in classes.items():
+        if vehicle.box_width > narrowest + 1e-9:
+            logging.getLogger("cav").warning(
+                "The safety box of %s is %g m wide and the narrowest lane %g m, so vehicles in "
+                "neighbouring lanes will wait for each other. Set a smaller box_width.",
+                name,
+                vehicle.box_width,
+                narrowest,
+            )

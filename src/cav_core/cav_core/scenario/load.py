@@ -1,0 +1,135 @@
+"""From what a user wrote to a checked scenario."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cav_core.demand.read import read_demand
+from cav_core.errors import InputError
+from cav_core.geometry.build import build_junction
+from cav_core.geometry.junction import Junction
+from cav_core.scenario.class_keys import read_classes, warn_of_wide_boxes
+from cav_core.scenario.document import from_data
+from cav_core.scenario.dump import VERSION
+from cav_core.scenario.fields import field_names, read_fields
+from cav_core.scenario.junction_keys import read_junction
+from cav_core.scenario.overrides import apply_overrides
+from cav_core.scenario.scene_keys import fitted_default_scene, read_order, read_scene
+from cav_core.scenario.settings import DEFAULT_CLASS, Scenario, VehicleClass
+from cav_core.scenario.sources import read_source
+from cav_core.scenario.traffic_keys import check_stopping_room, read_traffic
+from cav_core.scenario.value import Value
+from cav_core.textfile import quote, suggestion
+
+_log = logging.getLogger("cav")
+_KEYS = ["version", "vehicle", *field_names(Scenario)]
+_FALLBACK_RATE = 600
+# The keys that need the junction, or a reader of their own.
+_OWN_READERS = ("version", "junction", "vehicle", "classes", "vehicles", "traffic", "order")
+
+
+def _check_version(tree: Value) -> None:
+    # Before the other keys: a newer file's unknown keys are not the user's mistake.
+    value = tree.mapping().get("version")
+    if value is not None and (version := value.integer()) != VERSION:
+        advice = "; it was written by a newer cav, so upgrade" if version > VERSION else ""
+        raise value.refuse(f"{VERSION}{advice}")
+
+
+def _protection(value: Value) -> str:
+    try:
+        return "on" if value.flag() else "off"
+    except InputError:
+        return value.choice(("auto", "on", "off"))
+
+
+def _read_methods(tree: Value, keys: dict[str, Value]) -> Scenario:
+    rest = {name: value for name, value in keys.items() if name not in _OWN_READERS}
+    known = {"protection": _protection(keys["protection"])} if "protection" in keys else {}
+    scenario = read_fields(Scenario, tree, rest, **known)
+    if scenario.scheduler == "mcts_paper":
+        return replace(scenario, objective="makespan")
+    return scenario
+
+
+def _check_scene_names(scenario: Scenario, keys: dict[str, Value]) -> None:
+    if scenario.scheduler == "given":
+        if scenario.traffic:
+            raise keys["scheduler"].error("'given' orders a fixed scene; it cannot run traffic")
+        if not scenario.order:
+            ids = ", ".join(vehicle.id for vehicle in scenario.vehicles[:6])
+            raise keys["scheduler"].error(
+                f"'given' needs `order`, naming every vehicle once, as in order: [{ids}]"
+            )
+    if scenario.traffic:
+        return
+    names = [vehicle.id for vehicle in scenario.vehicles]
+    for index, breakdown in enumerate(scenario.faults.breakdowns):
+        if (name := breakdown.vehicle) not in names:
+            item = keys["faults"].mapping()["breakdowns"].items(len(scenario.faults.breakdowns))
+            raise item[index].error(f"unknown vehicle {quote(name)}; {suggestion(name, names)}")
+
+
+def _populate(
+    scenario: Scenario, keys: dict[str, Value], junction: Junction, notes: list[str]
+) -> Scenario:
+    classes, section = scenario.classes, keys["traffic"]
+    scene = read_scene(keys["vehicles"], junction, classes)
+    if not scene and section.null:
+        if not keys["vehicles"].null:
+            raise keys["vehicles"].error("the list is empty and there is no traffic; add either")
+        scene = fitted_default_scene(scenario.junction, junction, classes)
+        if not scene:
+            notes.append(f"No vehicles or traffic given: using {_FALLBACK_RATE} veh/h per lane.")
+            section = from_data({"rate": _FALLBACK_RATE}, section.origin)
+    traffic = None if section.null else read_traffic(section, junction, classes)
+    order = read_order(keys["order"], scene, junction)
+    return replace(scenario, vehicles=scene, traffic=traffic, order=order)
+
+
+def load_scenario(
+    source: str | Path | Mapping[str, Any] | None = None,
+    overrides: Iterable[str] | Mapping[str, Any] = (),
+) -> Scenario:
+    """Read a file, a bundled scenario or a mapping; None is the paper's six-vehicle scene.
+
+    `overrides` are dotted keys, as "traffic.rate=800" or {"vehicles.0.v": 12}. Bad input,
+    in the net and demand files too, raises InputError.
+    """
+    tree = apply_overrides(read_source(source), overrides)
+    _check_version(tree)
+    keys = {name: tree.absent(name) for name in _OWN_READERS} | tree.mapping(_KEYS)
+    scenario = _read_methods(tree, keys)
+    settings = read_junction(keys["junction"])
+    try:
+        junction = build_junction(settings)
+    except InputError as error:
+        raise InputError(f"{keys['junction'].origin}: {error}") from error
+    classes, used = read_classes(keys["vehicle"], keys["classes"], junction)
+    notes, warnings = list(junction.notes), []
+    scenario = replace(scenario, junction=settings, classes=classes)
+    scenario = _populate(scenario, keys, junction, notes)
+    _check_scene_names(scenario, keys)
+    if scenario.traffic:
+        demand = read_demand(scenario, junction)
+        notes += demand.notes
+        warnings += demand.warnings
+        arriving = {name: classes[name] for name in classes if name in demand.classes}
+        check_stopping_room(keys["junction"], junction, arriving)
+        used |= {*arriving, *dict(scenario.traffic.mix)}
+    used |= {vehicle.vehicle_class for vehicle in scenario.vehicles}
+    scenario = replace(scenario, classes={name: classes[name] for name in classes if name in used})
+    if "margin" not in keys:
+        scale = min(1.0, classes[DEFAULT_CLASS].length / VehicleClass().length)
+        scenario = replace(scenario, margin=scenario.margin * scale)
+    # Only now, so that bad input gets one message and nothing else.
+    for note in notes:
+        _log.info("%s", note)
+    for warning in warnings:
+        _log.warning("%s", warning)
+    warn_of_wide_boxes(scenario.classes, junction)
+    return scenario

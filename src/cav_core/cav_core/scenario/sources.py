@@ -1,0 +1,53 @@
+"""Where a scenario comes from: a file, a bundled name or a mapping."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cav_core.errors import InputError
+from cav_core.scenario.document import from_data, from_yaml
+from cav_core.scenario.value import Value
+from cav_core.textfile import decode, read_bytes, suggestion
+
+MAX_BYTES = 256_000
+_BUNDLED = Path(__file__).with_name("bundled")
+_DEFAULT = "paper"
+
+
+def bundled_scenarios() -> tuple[str, ...]:
+    """The names that `load_scenario` takes in place of a file."""
+    return tuple(sorted(path.stem for path in _BUNDLED.glob("*.yaml")))
+
+
+def _read(path: Path, origin: str) -> Value:
+    text = decode(read_bytes(path, MAX_BYTES), path)
+    return from_yaml(text, origin, path.absolute().parent)
+
+
+def default_scene() -> Value:
+    """The list of the paper's six vehicles."""
+    return _read(_BUNDLED / f"{_DEFAULT}.yaml", f"scenario {_DEFAULT}").mapping()["vehicles"]
+
+
+def read_source(source: str | Path | Mapping[str, Any] | None) -> Value:
+    if isinstance(source, Mapping):
+        return from_data(source, "scenario")
+    name = _DEFAULT if source is None else os.fspath(source)
+    path = Path(os.path.expanduser(name))
+    if source is not None and os.path.exists(path) and not os.path.isdir(path):
+        return _read(path, name)
+    if name.lower() == _DEFAULT:
+        # Its scene is what an empty scenario gets, and so gives way to `--set traffic...`.
+        return from_data({}, f"scenario {_DEFAULT}")
+    if name.lower() in bundled_scenarios():
+        return _read(_BUNDLED / f"{name.lower()}.yaml", f"scenario {name}")
+    if name and os.path.isfile(path / "scenario.yaml"):
+        return _read(path / "scenario.yaml", str(path / "scenario.yaml"))
+    found = "a folder without a scenario.yaml" if name and os.path.isdir(path) else "no such file"
+    raise InputError(
+        f"{name}: {found}, and no bundled scenario has that name; "
+        f"{suggestion(path.stem, bundled_scenarios())}, or a YAML file"
+    )

@@ -1,0 +1,1 @@
+"""Arrivals at the edge of the zone."""
