@@ -77,7 +77,7 @@ class Traffic:
 @dataclass(frozen=True)
 class Search:
     iterations: int = 10_000
-    beam_width: int = 200
+    beam_width: int = 24
     deadline: float | None = None  # seconds of wall time; runs then no longer repeat
     seed: int = 0
     period: float = 1.0  # between rounds

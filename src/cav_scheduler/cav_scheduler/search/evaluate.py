@@ -11,7 +11,7 @@ from cav_scheduler.search.problem import OVERDUE_COST, Problem
 def releases(problem: Problem, order: Ints) -> Floats:
     """The release of each vehicle, by index, when they go in this order."""
     order = np.asarray(order, np.int64)
-    return _releases(order, problem.key, problem.earliest, problem.headway, problem.ready)
+    return release_times(order, problem.key, problem.earliest, problem.headway, problem.ready)
 
 
 def cost(problem: Problem, order: Ints) -> float:
@@ -24,7 +24,10 @@ def cost(problem: Problem, order: Ints) -> float:
 
 
 @kernel
-def _releases(order: Ints, key: Ints, earliest: Floats, headway: Floats, free: Floats) -> Floats:
+def release_times(
+    order: Ints, key: Ints, earliest: Floats, headway: Floats, free: Floats
+) -> Floats:
+    """`releases` on bare arrays."""
     ready = free.copy()
     release = earliest.copy()
     for i in order:

@@ -1,7 +1,8 @@
 """The dynamic programme behind `beam` and `exact`: partial orders, one vehicle longer a layer.
 
 A partial order matters to the rest only through who is left, when each key is ready, and what it
-has cost. One that is no better in any of these than another is dropped.
+has cost. One that is no better in any of these than another is dropped, and so is one whose lower
+bound cannot beat the best order known. The bound lets every lane run on as if it were alone.
 """
 
 from __future__ import annotations
@@ -14,29 +15,66 @@ from cav_scheduler.search.queues import (
     DUE,
     EARLIEST,
     FOLLOW,
+    SCATTER,
+    TIE_BREAK,
     TRIP,
     WEIGHT,
     Queues,
+    releases_of,
     score,
     to_beat,
 )
 
+# The bound misses what the remaining vehicles of different lanes cost each other, and ranking by
+# it alone favours orders that put the hard part off. The ranking therefore charges each such pair
+# this share of its two headways. Fitted on saturated junctions; the results are flat around them.
+_CLASH_FOR_DELAY = 0.17
+_CLASH_FOR_MAKESPAN = 0.35
+# A makespan bound alone is too often equal. It ranks as a delay to this share of the vehicles.
+_SPAN_SHARE = 0.4
+
 
 def improve(queues: Queues, places: Ints, width: int) -> Ints:
     """The best of `places` and the orders found with `width` partial orders to a layer."""
-    best = places.copy()
-    _sweep(queues, best, to_beat(score(queues, places)), width, 0)
-    return best
+    return _run(queues, places, width, 0)[0]
 
 
 def prove(queues: Queues, places: Ints, width: int, steps: int) -> Ints | None:
     """An optimal order, or None if that takes wider layers or more steps than these."""
-    best = places.copy()
-    return best if _sweep(queues, best, to_beat(score(queues, places)), width, steps) else None
+    best, finished = _run(queues, places, width, steps)
+    return best if finished else None
+
+
+def _run(queues: Queues, places: Ints, width: int, steps: int) -> tuple[Ints, bool]:
+    best, release = places.copy(), releases_of(queues, places)
+    clash = _clashes(queues, release)
+    return best, _sweep(queues, clash, best, to_beat(score(queues, release)), width, steps)
+
+
+@kernel
+def _clashes(queues: Queues, release: Floats) -> Floats:
+    """[i, j + lane]: what the ranking charges place i with places j and later of that lane."""
+    start, key, data, headway = queues.start, queues.key, queues.data, queues.headway
+    n, lanes = len(key), len(start) - 1
+    share = _CLASH_FOR_MAKESPAN / TIE_BREAK if queues.makespan else _CLASH_FOR_DELAY
+    clash = np.zeros((n, n + lanes))
+    for i in range(n):
+        for lane in range(lanes):
+            if lane == queues.lane[i]:
+                continue
+            for j in range(start[lane + 1] - 1, start[lane] - 1, -1):
+                ahead, behind = headway[key[i], key[j]], headway[key[j], key[i]]
+                # Two do not meet if, in the known order, one is gone before the other can come.
+                meet = data[EARLIEST, j] <= release[i] + ahead
+                meet &= data[EARLIEST, i] <= release[j] + behind
+                loss = max(ahead + behind, 0.0) * min(data[WEIGHT, i], data[WEIGHT, j])
+                clash[i, j + lane] = clash[i, j + lane + 1] + share * loss * meet
+    return clash
 
 
 @kernel
 def _sift(rank: Floats, item: Ints, at: int, size: int) -> None:
+    """Move an entry down a binary heap."""
     value, moved = rank[at], item[at]
     while 2 * at + 1 < size:
         child = 2 * at + 1
@@ -49,14 +87,14 @@ def _sift(rank: Floats, item: Ints, at: int, size: int) -> None:
 
 
 @kernel
-def _sweep(queues: Queues, best: Ints, limit: float, width: int, steps: int) -> bool:
+def _sweep(queues: Queues, clash: Floats, best: Ints, limit: float, width: int, steps: int) -> bool:
     """Overwrite `best` if an order scores under `limit`. With `steps`, give up rather than cut."""
     start, key, data, headway = queues.start, queues.key, queues.data, queues.headway
     n, lanes, keys = len(key), len(start) - 1, len(queues.ready)
-    # Two layers, used in turn. A state is `ready` by key, then the sum paid and the last leaving.
-    heads = np.empty((2, width, lanes), np.int64)
-    states = np.empty((2, width, keys + 2))
-    codes = np.empty((2, width), np.int64)
+    # Two layers, used in turn. A state is `ready` by key and then these.
+    paid, last, relief = keys, keys + 1, keys + 2
+    states = np.empty((2, width, keys + 3))
+    heads, codes = np.empty((2, width, lanes), np.int64), np.empty((2, width), np.int64)
     trail = np.empty((n, width), np.int64)
     rank, item = np.empty(width * lanes + 1), np.empty(width * lanes + 1, np.int64)
     bucket, chain = np.empty(4 * width, np.int64), np.empty(width, np.int64)
@@ -66,11 +104,16 @@ def _sweep(queues: Queues, best: Ints, limit: float, width: int, steps: int) -> 
         radix[lane + 1] = radix[lane] * ((start[lane + 1] - start[lane] + 1) | 1)
     for q in range(keys):
         states[0, 0, q] = queues.ready[q]
-    states[0, 0, keys], states[0, 0, keys + 1], codes[0, 0] = 0.0, queues.busy_until, 0
-    kept, work = 1, 0
+    states[0, 0, paid], states[0, 0, last], states[0, 0, relief] = 0.0, queues.busy_until, 0.0
+    codes[0, 0], kept, work = 0, 1, 0
+    # The known order stays in the beam, so that its tail is improved even where every other
+    # partial order runs into a due time.
+    pinned = width > 1
     for depth in range(n):
         old, new = depth & 1, 1 - (depth & 1)
-        size = 0
+
+        # Rank every way to go on.
+        size, following, pinned = 0, pinned, False
         for parent in range(kept):
             for lane in range(lanes):
                 i = heads[old, parent, lane]
@@ -78,31 +121,35 @@ def _sweep(queues: Queues, best: Ints, limit: float, width: int, steps: int) -> 
                     continue
                 mine = key[i]
                 release = max(data[EARLIEST, i], states[old, parent, mine])
-                # The bound lets every lane run on as if the others were empty.
-                bound, span, late = states[old, parent, keys], states[old, parent, keys + 1], 0.0
-                bound += data[WEIGHT, i] * (release - data[EARLIEST, i])
-                late += max(release - data[DUE, i], 0.0)
-                span = max(span, release + data[TRIP, i])
+                delay = data[WEIGHT, i] * (release - data[EARLIEST, i])
+                late = max(release - data[DUE, i], 0.0)
+                span = max(states[old, parent, last], release + data[TRIP, i])
+                settled = states[old, parent, relief]
                 for other in range(lanes):
+                    settled += clash[i, heads[old, parent, other] + other]
                     r = -np.inf
                     for j in range(heads[old, parent, other] + (other == lane), start[other + 1]):
                         free = max(states[old, parent, key[j]], release + headway[mine, key[j]])
                         r = max(r, max(free, data[EARLIEST, j]))
-                        bound += data[WEIGHT, j] * (r - data[EARLIEST, j])
+                        delay += data[WEIGHT, j] * (r - data[EARLIEST, j])
                         late += max(r - data[DUE, j], 0.0)
                         span = max(span, r + data[TRIP, j])
                         r += data[FOLLOW, j]
-                bound += OVERDUE_COST * late
-                value = bound
+                bound = states[old, parent, paid] + delay + OVERDUE_COST * late
+                value = bound - settled
                 if queues.makespan:
-                    value = (bound - OVERDUE_COST * late) * 1e7 + OVERDUE_COST * late + span * n / 4
+                    value = bound / TIE_BREAK - settled + _SPAN_SHARE * n * span
                     bound += span
+                if bound < limit:
                     if depth == n - 1:
                         value = bound
-                if bound < limit:
+                    elif following and parent == 0 and i == best[depth]:
+                        value, pinned = -np.inf, True
                     rank[size], item[size] = value, parent * lanes + lane
                     size += 1
         work += kept * lanes * (n - depth)
+
+        # Keep the best that nothing dominates.
         for at in range(size // 2 - 1, -1, -1):
             _sift(rank, item, at, size)
         mask = 1
@@ -112,22 +159,23 @@ def _sweep(queues: Queues, best: Ints, limit: float, width: int, steps: int) -> 
             bucket[at] = -1
         kept = 0
         while size > 0 and kept < width:
-            taken = item[0]
-            parent, lane = taken // lanes, taken % lanes
+            parent, lane = item[0] // lanes, item[0] % lanes
             size -= 1
             rank[0], item[0] = rank[size], item[size]
             _sift(rank, item, 0, size)
             i = heads[old, parent, lane]
             mine = key[i]
             release = max(data[EARLIEST, i], states[old, parent, mine])
-            paid = states[old, parent, keys] + data[WEIGHT, i] * (release - data[EARLIEST, i])
-            paid += OVERDUE_COST * max(release - data[DUE, i], 0.0)
-            span = max(states[old, parent, keys + 1], release + data[TRIP, i])
+            delay = data[WEIGHT, i] * (release - data[EARLIEST, i])
+            late = max(release - data[DUE, i], 0.0)
+            span = max(states[old, parent, last], release + data[TRIP, i])
+            settled = states[old, parent, relief]
             # A key is ready no sooner than its first vehicle could go. Saying so makes more
             # partial orders comparable.
             for q in range(keys):
                 states[new, kept, q] = np.inf
             for other in range(lanes):
+                settled += clash[i, heads[old, parent, other] + other]
                 heads[new, kept, other] = heads[old, parent, other] + (other == lane)
                 r = -np.inf
                 for j in range(heads[new, kept, other], start[other + 1]):
@@ -136,16 +184,17 @@ def _sweep(queues: Queues, best: Ints, limit: float, width: int, steps: int) -> 
                     states[new, kept, key[j]] = min(states[new, kept, key[j]], r)
                     span = max(span, r + data[TRIP, j])
                     r += data[FOLLOW, j]
-            states[new, kept, keys] = paid
-            states[new, kept, keys + 1] = span if queues.makespan else 0.0
+            states[new, kept, paid] = states[old, parent, paid] + delay + OVERDUE_COST * late
+            states[new, kept, last] = span if queues.makespan else 0.0
+            states[new, kept, relief] = settled
             code = codes[old, parent] + radix[lane]
-            slot = ((code * 0x2545F4914F6CDD1D) >> 32) & mask
+            slot = ((code * SCATTER) >> 32) & mask
             rival = bucket[slot]
             while rival >= 0:
                 if codes[new, rival] == code:
                     work += keys
                     dominated = True
-                    for q in range(keys + 2):
+                    for q in range(relief):
                         dominated &= states[new, rival, q] <= states[new, kept, q] + 1e-13
                     if dominated:
                         break

@@ -1,4 +1,8 @@
-"""Monte Carlo tree search with bounds, dominance and informed rollouts."""
+"""Monte Carlo tree search with bounds, dominance and informed rollouts.
+
+It starts from the beam's order. A branch is closed once its lower bound cannot beat the best order
+seen, or another node dominates it, so a small tree is soon exhausted and its order optimal.
+"""
 
 from __future__ import annotations
 
@@ -16,16 +20,20 @@ from cav_scheduler.search.queues import (
     DUE,
     EARLIEST,
     FOLLOW,
+    SCATTER,
     TOLERANCE,
     TRIP,
     WEIGHT,
     Queues,
     lay_out,
+    releases_of,
     score,
     to_beat,
 )
 
-_BATCH = 250  # iterations between looks at the clock
+BATCH = 250  # iterations between looks at the clock
+_EXPLORATION = 0.5
+_NOISE = 0.5  # seconds by which a rollout may misjudge who can go soonest
 _UNTRIED, _CLOSED = 0, -1  # in place of a child
 
 
@@ -41,20 +49,19 @@ class _Tree(NamedTuple):
 
 
 def search(problem: Problem, settings: Search) -> Ints:
-    began = time.perf_counter()
     queues = lay_out(problem)
     first = improve(queues, queues.incumbent, settings.beam_width)
-    return queues.vehicle[grow(queues, first, settings, began)]
+    return queues.vehicle[grow(queues, first, settings)]
 
 
-def grow(queues: Queues, places: Ints, settings: Search, began: float) -> Ints:
+def grow(queues: Queues, places: Ints, settings: Search) -> Ints:
     """The best of `places` and the orders that the tree search finds."""
-    best = places.copy()
+    best, began = places.copy(), time.perf_counter()
     if len(queues.start) <= 2:
         return best
     tree = _plant(queues, settings.iterations + 2)
-    limit = to_beat(score(queues, best))
-    batch = settings.iterations if settings.deadline is None else _BATCH
+    limit = to_beat(score(queues, releases_of(queues, best)))
+    batch = settings.iterations if settings.deadline is None else BATCH
     for done in range(0, settings.iterations, max(batch, 1)):
         count = min(batch, settings.iterations - done)
         limit = _iterate(queues, tree, best, limit, count, (settings.seed + done) % 2**32)
@@ -93,7 +100,7 @@ def _select(tree: _Tree, node: int) -> int:
         child = children[node, lane]
         if child > 0:
             value = (high - least[child]) / (high - low + 1e-12)
-            value += 0.5 * math.sqrt(math.log(visits[node]) / visits[child])
+            value += _EXPLORATION * math.sqrt(math.log(visits[node]) / visits[child])
             if value > most:
                 chosen, most = lane, value
     return chosen
@@ -125,7 +132,7 @@ def _expand(queues: Queues, tree: _Tree, head: Ints, parent: int, i: int, limit:
     if bound + span >= limit:
         return _CLOSED
     states[node, keys], states[node, keys + 1] = paid, span
-    slot = ((code * 0x2545F4914F6CDD1D) >> 32) & (len(tree.bucket) - 1)
+    slot = ((code * SCATTER) >> 32) & (len(tree.bucket) - 1)
     rival = tree.bucket[slot]
     while rival:
         if tree.codes[rival] == code:
@@ -146,7 +153,7 @@ def _roll_out(queues: Queues, state: Floats, head: Ints, order: Ints, depth: int
     start, key, data, headway = queues.start, queues.key, queues.data, queues.headway
     keys = len(queues.ready)
     paid, span = state[keys], state[keys + 1]
-    noise = 0.5 * np.random.random()
+    noise = _NOISE * np.random.random()
     for at in range(depth, len(order)):
         chosen, soonest = 0, np.inf
         for lane in range(len(head)):
@@ -168,7 +175,7 @@ def _roll_out(queues: Queues, state: Floats, head: Ints, order: Ints, depth: int
 
 @kernel
 def _iterate(queues: Queues, tree: _Tree, best: Ints, limit: float, count: int, seed: int) -> float:
-    """Grow the tree, keeping `best`. Returns the score to beat, or -inf once none is left to try."""
+    """Grow the tree, keeping `best`. Returns the score to beat, or -inf once exhausted."""
     np.random.seed(seed)
     start, children = queues.start, tree.children
     n, lanes = len(best), len(start) - 1

@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cav_core.arrays import Floats, Ints, kernel
+from cav_scheduler.search.evaluate import release_times
 from cav_scheduler.search.problem import OVERDUE_COST, Problem
 
 # Under makespan, delay breaks ties: a second of it counts as this much.
 TIE_BREAK = 1e-7
 # An order replaces another only if it scores less by this share, so equal orders do not flip.
 TOLERANCE = 1e-12
+# Spreads the codes of who has gone over a hash table.
+SCATTER = 0x2545F4914F6CDD1D
 
 # The rows of `Queues.data`.
 EARLIEST, TRIP, WEIGHT, DUE, FOLLOW = range(5)
@@ -41,15 +44,15 @@ def lay_out(problem: Problem) -> Queues:
     makespan = problem.objective == "makespan"
     weight = problem.weight * TIE_BREAK if makespan else problem.weight
     data = np.array((problem.earliest, problem.trip, weight, problem.due), np.float64)
-    arrays = _lay_out(
+    vehicle, start, lane, key, data, headway, ready, incumbent = _lay_out(
         problem.lane, problem.key, data, problem.headway, problem.ready, problem.incumbent
     )
-    return Queues(*arrays, float(problem.busy_until), makespan)
+    busy_until = float(problem.busy_until)
+    return Queues(vehicle, start, lane, key, data, headway, ready, incumbent, busy_until, makespan)
 
 
-def score(queues: Queues, places: Ints) -> float:
-    paid, span = _score(places, queues.key, queues.data, queues.headway, queues.ready)
-    return paid + max(span, queues.busy_until) if queues.makespan else paid
+def releases_of(queues: Queues, places: Ints) -> Floats:
+    return release_times(places, queues.key, queues.data[EARLIEST], queues.headway, queues.ready)
 
 
 def to_beat(value: float) -> float:
@@ -98,16 +101,11 @@ def _lay_out(
 
 
 @kernel
-def _score(
-    places: Ints, key: Ints, data: Floats, headway: Floats, free: Floats
-) -> tuple[float, float]:
-    ready = free.copy()
-    paid, span = 0.0, -np.inf
-    for i in places:
-        release = max(data[EARLIEST, i], ready[key[i]])
-        paid += data[WEIGHT, i] * (release - data[EARLIEST, i])
-        paid += OVERDUE_COST * max(release - data[DUE, i], 0.0)
-        span = max(span, release + data[TRIP, i])
-        for q in range(len(ready)):
-            ready[q] = max(ready[q], release + headway[key[i], q])
-    return paid, span
+def score(queues: Queues, release: Floats) -> float:
+    """The score of the order that gives the places these releases."""
+    data, paid, span = queues.data, 0.0, queues.busy_until
+    for i in range(len(release)):
+        paid += data[WEIGHT, i] * (release[i] - data[EARLIEST, i])
+        paid += OVERDUE_COST * max(release[i] - data[DUE, i], 0.0)
+        span = max(span, release[i] + data[TRIP, i])
+    return paid + span if queues.makespan else paid
