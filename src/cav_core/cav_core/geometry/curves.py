@@ -23,6 +23,11 @@ class Curve:
     def length(self) -> float:
         return float(self.s[-1])
 
+    @property
+    def curvature(self) -> Floats:
+        """Unsigned, from each sample to the next."""
+        return np.abs(np.diff(self.heading)) / np.diff(self.s)
+
 
 def unit(angle: float) -> Floats:
     # Rounded, so that the axes come out exact.
@@ -105,3 +110,7 @@ def shifted(points: Floats, left: float) -> Floats:
     """A smooth polyline moved sideways."""
     heading = through(points).heading
     return points + left * np.column_stack([-np.sin(heading), np.cos(heading)])
+
+
+def direction(start: Floats, end: Floats) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])

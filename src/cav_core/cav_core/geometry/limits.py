@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from cav_core.arrays import Floats
@@ -17,7 +19,7 @@ def speed_limits(curve: Curve, posted: Floats, lateral_accel: float | None, gap:
     limit = posted.copy()
     if lateral_accel is None:
         return limit
-    curvature = np.abs(np.diff(curve.heading)) / np.diff(curve.s)
+    curvature = curve.curvature
     binding = np.flatnonzero((curvature > 1e-9) & (curvature > lateral_accel / posted[:-1] ** 2))
     apart = curve.s[binding[1:]] - curve.s[binding[:-1] + 1] > gap
     for bend in np.split(binding, np.flatnonzero(apart) + 1):
@@ -25,4 +27,17 @@ def speed_limits(curve: Curve, posted: Floats, lateral_accel: float | None, gap:
             stretch = slice(bend[0], bend[-1] + 1)
             speed = np.sqrt(lateral_accel / curvature[stretch].max())
             limit[stretch] = np.minimum(limit[stretch], speed)
-    return limit
+    return _coalesced(curve.s, limit, gap)
+
+
+def _coalesced(s: Floats, limit: Floats, shortest: float) -> Floats:
+    """Lower each short stretch to its neighbour's limit: there is no room to use the difference."""
+    while True:
+        starts = np.flatnonzero(limit[1:-1] != limit[:-2]) + 1
+        for start, end in sorted(pairwise(starts), key=lambda at: s[at[1]] - s[at[0]]):
+            lower = [value for value in (limit[start - 1], limit[end]) if value < limit[start]]
+            if lower and s[end] - s[start] < shortest:
+                limit[start:end] = max(lower)
+                break
+        else:
+            return limit

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -53,7 +53,7 @@ def road_triangles(junction: Junction) -> Floats:
             [
                 np.linspace(a, b, int(np.hypot(*(b - a)) / spacing) + 1, endpoint=False)
                 for ring in _rings(polygon)
-                for a, b in zip(ring[:-1], ring[1:], strict=True)
+                for a, b in pairwise(ring)
             ]
         )
         paved = prep(polygon)

@@ -1,0 +1,100 @@
+"""From polylines as people and programs draw them to curves that a vehicle can follow.
+
+Sizes are in lane widths, so that a model at 1:10 is treated like the street.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import solveh_banded
+from scipy.ndimage import gaussian_filter1d
+from shapely.geometry import LineString
+
+from cav_core.arrays import Floats
+from cav_core.geometry.curves import Curve, arc_lengths, blend, resampled, through, unit
+
+LANE_STEP = 0.15  # between samples
+_CROSSING_STEP = 0.06
+_LANE_SCALES = (2.5, 1.8, 1.2, 0.8, 0.5)  # over which a corner is rounded
+_CROSSING_SCALES = (3.0, 2.0, 1.4, 1.0, 0.7, 0.5)
+_LANE_DRIFT = 0.15  # from the drawn line
+_CROSSING_DRIFTS = (0.1, 0.25, 0.5, math.inf)
+TIGHTEST = 1.0  # radius; a tighter crossing may drift further to be wider
+
+
+def cleaned(points: Floats, width: float) -> Floats:
+    """Without repeated points and points that run backwards. Both ends stay."""
+    points = points[np.concatenate([[True], np.diff(arc_lengths(points)) > 1e-9])]
+    while len(points) > 2:
+        steps = np.diff(points, axis=0)
+        lengths = np.hypot(*steps.T)
+        shorter = np.minimum(lengths[:-1], lengths[1:])
+        backwards = (steps[:-1] * steps[1:]).sum(axis=1) <= -0.5 * lengths[:-1] * lengths[1:]
+        spikes = np.flatnonzero(backwards & (shorter < width))
+        if not len(spikes):
+            break
+        points = np.delete(points, spikes[0] + 1, axis=0)
+    return points
+
+
+def rounded(points: Floats, scale: float, width: float) -> Floats:
+    """Corners rounded over `scale` lane widths. The ends stay, and straights stay straight."""
+    even = resampled(points, LANE_STEP * width)
+    sigma = scale * width * (len(even) - 1) / arc_lengths(points)[-1]
+    pad = int(4 * sigma + 0.5)
+    padded = np.pad(even, ((pad, pad), (0, 0)), mode="reflect", reflect_type="odd")
+    return gaussian_filter1d(padded, sigma, axis=0)[pad : pad + len(even)]
+
+
+def smooth_lanes(lanes: Sequence[Floats], width: float) -> list[Floats]:
+    """Lanes side by side are all rounded alike, which keeps them as far apart as they were."""
+    for scale in _LANE_SCALES:
+        smooth = [rounded(lane, scale, width) for lane in lanes]
+        if max(map(_drift, lanes, smooth)) <= _LANE_DRIFT * width:
+            break
+    return smooth
+
+
+def smooth_crossing(drawn: Floats, heading: float, end_heading: float, width: float) -> Curve:
+    """The gentlest curve near the drawn one that leaves and arrives with these headings."""
+    step = _CROSSING_STEP * width
+    options = [blend(drawn[0], heading, drawn[-1], end_heading, step)]
+    for scale in _CROSSING_SCALES:
+        points = _spline(resampled(drawn, step), heading, end_heading, scale * width)
+        # The fit spaces its points unevenly; a light second one evens them out.
+        curve = through(_spline(resampled(points, step), heading, end_heading, 0.2 * width))
+        for k, exact in ((0, heading), (-1, end_heading)):
+            curve.heading[k] += math.remainder(exact - curve.heading[k], math.tau)
+        options.append(curve)
+    drifts = [_drift(drawn, curve.points) / width for curve in options]
+    # A curve far from the drawn one could cut across a roundabout's island.
+    reach = max(1.0, min(drifts))
+    best = options[int(np.argmin(drifts))]
+    for allowed in _CROSSING_DRIFTS:
+        near = [c for c, drift in zip(options, drifts, strict=True) if drift <= min(allowed, reach)]
+        gentlest = min([best, *near], key=lambda curve: curve.curvature.max())
+        if allowed == _CROSSING_DRIFTS[0] or gentlest.curvature.max() < 0.8 * best.curvature.max():
+            best = gentlest
+        if best.curvature.max() * TIGHTEST * width <= 1:
+            break
+    return best
+
+
+def _drift(drawn: Floats, smooth: Floats) -> float:
+    return float(LineString(drawn).hausdorff_distance(LineString(smooth)))
+
+
+def _spline(points: Floats, heading: float, end_heading: float, scale: float) -> Floats:
+    """Least squares between staying on the points and bending little, clamped at both ends."""
+    step = arc_lengths(points)[-1] / (len(points) - 1)
+    stiffness = (scale / step) ** 4
+    target = points[1:-1].copy()
+    for end, inward, tangent in ((0, 1, -unit(heading)), (-1, -1, unit(end_heading))):
+        beyond = points[end] + step * tangent
+        target[end] += stiffness * (4 * points[end] - beyond)
+        target[end + inward] -= stiffness * points[end]
+    bands = np.outer([stiffness, -4 * stiffness, 1 + 6 * stiffness], np.ones(len(target)))
+    return np.vstack([points[0], solveh_banded(bands, target), points[-1]])

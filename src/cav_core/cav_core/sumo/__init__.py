@@ -1,0 +1,1 @@
+"""Junctions read from SUMO nets."""
