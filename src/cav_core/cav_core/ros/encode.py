@@ -106,7 +106,7 @@ class Encoder:
                 "cav_msgs/msg/OccupancyWindow",
                 vehicle=plan.vehicle,
                 route=self._site.keys[plan.key][0],
-                other_route=window.other_route,
+                other_route=window.other,
                 s_in=float(window.s_in),
                 s_out=float(window.s_out),
                 t_in=float(window.t_in),

@@ -1,0 +1,96 @@
+"""The life of a node's process: start, signals, exit status."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from cav_core.errors import InputError
+
+BAD_INPUT = 2
+# Set to a launcher's process id, it ends the node when that launcher is killed.
+LAUNCHER = "CAV_LAUNCHER"
+_LONGEST_WAIT = 0.1  # seconds; Python runs signal handlers only between waits
+
+
+class Process:
+    """A signal ends the process at once, except within `finishing`, where it sets `stopping`."""
+
+    def __init__(self) -> None:
+        self._signalled = False
+        self._patient = False
+        self._nodes: list[Any] = []
+        self._executor: Any = None
+        parent = os.getppid()
+        self._launcher = parent if os.environ.get(LAUNCHER) == str(parent) else None
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._on_signal)
+
+    @property
+    def stopping(self) -> bool:
+        return self._signalled or self._launcher not in (None, os.getppid())
+
+    @contextmanager
+    def finishing(self) -> Iterator[None]:
+        """For work that must not be cut off, such as anything that writes files."""
+        before, self._patient = self._patient, True
+        try:
+            yield
+        finally:
+            self._patient = before
+
+    def node(self, name: str, *, spun: bool = True, **options: Any) -> Any:
+        """A node that only publishes need not be spun, and every spun entity slows every wait."""
+        with self.finishing():
+            import rclpy
+            from rclpy.executors import SingleThreadedExecutor
+            from rclpy.signals import SignalHandlerOptions
+
+            if self._executor is None:
+                rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+                self._executor = SingleThreadedExecutor()
+            node = rclpy.create_node(name, **options)
+            self._nodes.append(node)
+            if spun:
+                self._executor.add_node(node)
+            return node
+
+    def spin(self, timeout: float = _LONGEST_WAIT) -> None:
+        """Run one callback, or wait for one for at most `timeout` seconds."""
+        self._executor.spin_once(timeout_sec=min(max(timeout, 0.0), _LONGEST_WAIT))
+
+    def close(self) -> None:
+        """Leave the graph, so that DDS frees its shared memory and tells its peers."""
+        self._patient = True
+        if self._executor is not None:
+            import rclpy
+
+            self._executor.shutdown(timeout_sec=0)
+            while self._nodes:
+                self._nodes.pop().destroy_node()
+            rclpy.try_shutdown()
+
+    def _on_signal(self, *_: object) -> None:
+        self._signalled = True
+        if not self._patient:
+            # An exception raised inside an import or inside numba's compiler prints tracebacks.
+            try:
+                self.close()
+            finally:
+                os._exit(0)
+
+
+def run_node(body: Callable[[Process], int]) -> int:
+    """The `main` of a node. Import what is slow inside `body`, where Ctrl-C is handled."""
+    process = Process()
+    try:
+        return body(process)
+    except (InputError, OSError) as error:
+        print(f"cav: {error}", file=sys.stderr)
+        return BAD_INPUT
+    finally:
+        process.close()
