@@ -1,0 +1,51 @@
+"""What the protocol's messages tell about a run."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from cav_core.protocol.messages import NO_ORDER, Controls, Message, Plan, Sequence
+
+_REMEMBERED = 20_000
+
+
+class Listener:
+    def __init__(self, scene: Iterable[str]) -> None:
+        self._scene = frozenset(scene)
+        self._latest = NO_ORDER.number
+        self._recent: set[Hashable] = set()
+        self._older: set[Hashable] = set()
+        self.order: tuple[str, ...] | None = None
+        self.search_times, self.solve_times = array("f"), array("f")
+        self.rounds = self.fallbacks = self.interventions = 0
+
+    def hear(self, message: Message) -> None:
+        if isinstance(message, Plan):
+            if self._is_new((message.vehicle, message.tick, message.version)):
+                self.fallbacks += bool(message.fallback)
+                if message.solve_time > 0:
+                    self.solve_times.append(message.solve_time)
+        elif isinstance(message, Controls):
+            self.interventions += int(np.count_nonzero(message.guarded))
+        elif isinstance(message, Sequence):
+            if message.search_time > 0 and self._is_new((message.epoch, message.serial)):
+                self.search_times.append(message.search_time)
+            confirmed = message.confirmed
+            if confirmed.round >= 0 and confirmed.number > self._latest:
+                self._latest = confirmed.number
+                self.rounds += 1
+                if self.order is None and self._scene.issubset(confirmed.ids):
+                    self.order = tuple(name for name in confirmed.ids if name in self._scene)
+
+    def _is_new(self, name: Hashable) -> bool:
+        """Messages are repeated. One that is no longer repeated is forgotten in time."""
+        if name in self._recent:
+            return False
+        new = name not in self._older
+        if len(self._recent) >= _REMEMBERED:
+            self._older, self._recent = self._recent, set()
+        self._recent.add(name)
+        return new
