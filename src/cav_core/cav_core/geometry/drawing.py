@@ -41,7 +41,7 @@ def junction_figure(junction: Junction) -> Any:
     handles = [Line2D([], [], color=_TURN_COLOURS[turn], linewidth=3) for turn in turns]
     whole.legend(handles, [turn.replace("u_", "U-") for turn in turns], loc="best")
     figure.suptitle(
-        f"Junction {_plain(junction.name)}: {len(junction.arms)} arms, "
+        f"Junction {_plain(junction.name[:60])}: {len(junction.arms)} arms, "
         f"{len(junction.entries)} entry lanes, {len(junction.paths)} routes"
     )
     return figure

@@ -6,9 +6,12 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, product
 
 import numpy as np
 from scipy.spatial import cKDTree
+from shapely.geometry import MultiLineString
 
 from cav_core.arrays import Floats
 from cav_core.geometry.curves import (
@@ -26,12 +29,15 @@ from cav_core.geometry.curves import (
 from cav_core.geometry.smoothing import LANE_STEP, rounded
 
 # In lane widths.
-_BEND_RADII = (25.0, 6.0)
+_BEND_RADII = (25.0, 6.0, 2.0)
 _MOUTH = 3.0  # within this of its start a lane is bound to be near the junction's own paths
 _CLEAR = 0.9  # between the centres of two lanes
 _SPREAD = 0.05  # the slope at which lanes that start closer than that must part
 _HARMLESS = 0.05  # square lane widths of intrusion
+_CROSSED = 100.0  # counts as this much, or crossing steeply would look cheap
 _TURNED_BACK = math.radians(100)
+_TURNS = tuple(math.radians(angle) for angle in (0, 4, -4, 10, -10, 20, -20, 40, -40))
+_STRIDE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,87 +54,118 @@ class Extended:
     lanes: tuple[Floats, ...]
     kept: float  # how far the lanes are the given ones
     turn: float  # radians, after that
+    width: float
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(np.vstack(self.lanes))
+
+    @cached_property
+    def _probes(self) -> tuple[Floats, Floats]:
+        """Some of the lanes' points, and how far out each is."""
+        s = np.concatenate([arc_lengths(lane)[::_STRIDE] for lane in self.lanes])
+        return np.vstack([lane[::_STRIDE] for lane in self.lanes]), s
+
+    @cached_property
+    def _lines(self) -> MultiLineString:
+        return MultiLineString([lane[_STRIDE::_STRIDE] for lane in self.lanes])
+
+
+_Change = tuple[float, float, float, float]  # cost, length kept, turn, radius
 
 
 def extend(roads: Sequence[Carriageway], crossings: Floats) -> list[Extended]:
     """Run each road straight on. One that would meet another, or the crossings, bends away."""
     laid = [_laid(road, _usable(road), 0.0, 0.0) for road in roads]
     centre = cKDTree(crossings)
+    hopeless: set[tuple[int, ...]] = set()
     for _ in range(3 * len(roads)):
-        trees = [cKDTree(np.vstack(each.lanes)) for each in laid]
-        judges = [_Judge(k, roads, laid, trees, centre) for k in range(len(roads))]
-        moves = []
-        for k, judge in enumerate(judges):
-            if (now := judge.intrusion(laid[k])) > _HARMLESS:
-                left, cost, option = _best(roads[k], laid, judge)
-                if left < 0.9 * now:
-                    moves.append(
-                        (left > _HARMLESS, cost if left <= _HARMLESS else left - now, k, option)
-                    )
-        if not moves:
+        clashes: dict[tuple[int, ...], float] = {
+            (a, b): _intrusion(laid[a], laid[b]) for a, b in combinations(range(len(roads)), 2)
+        }
+        clashes |= {(k,): _trespass(each, centre) for k, each in enumerate(laid)}
+        pending = [key for key in clashes if clashes[key] > _HARMLESS and key not in hopeless]
+        if not pending:
             break
-        *_, k, laid[k] = min(moves, key=lambda move: move[:3])
+        culprits = max(pending, key=clashes.__getitem__)
+        if not _mend(culprits, roads, laid, centre):
+            hopeless.add(culprits)
     return laid
 
 
-@dataclass(frozen=True, eq=False)
-class _Judge:
-    """How far one road's lanes would intrude on all the others."""
+def _mend(
+    culprits: tuple[int, ...], roads: Sequence[Carriageway], laid: list[Extended], centre: cKDTree
+) -> bool:
+    """Make the least change that clears these roads, or else the one that helps most."""
 
-    own: int
-    roads: Sequence[Carriageway]
-    laid: Sequence[Extended]
-    trees: Sequence[cKDTree]
-    centre: cKDTree
+    def trouble(changed: dict[int, Extended]) -> float:
+        now = [changed.get(k, each) for k, each in enumerate(laid)]
+        pairs = [pair for pair in combinations(range(len(now)), 2) if set(pair) & set(culprits)]
+        clashes = [_intrusion(now[a], now[b]) for a, b in pairs]
+        clashes += [_trespass(now[k], centre) for k in culprits]
+        return sum(clash for clash in clashes if clash > _HARMLESS)
 
-    def intrusion(self, option: Extended) -> float:
-        width = self.roads[self.own].width
-        points = np.vstack([lane[::3] for lane in option.lanes])
-        s = np.concatenate([arc_lengths(lane)[::3] for lane in option.lanes])
-        mouth = points[s == 0]
-        total = _shortfall(self.centre, points, np.where(s > _MOUTH * width, _CLEAR * width, 0.0))
-        for k, tree in enumerate(self.trees):
-            if k != self.own:
-                other = np.array([lane[0] for lane in self.laid[k].lanes])
-                start = min(tree.query(mouth)[0].min(), cKDTree(points).query(other)[0].min())
-                clear = _CLEAR * (width + self.roads[k].width) / 2
-                total += _shortfall(tree, points, np.minimum(clear, _CLEAR * start + _SPREAD * s))
-        return total * 3 * LANE_STEP / width
+    headings = [direction(*each.lanes[0][-2:]) for each in laid]
+    moves = [{k: change} for k in culprits for change in _changes(roads[k], headings, _TURNS)]
+    if len(culprits) == 2:
+        moves += _together(*culprits, roads)
+    best: dict[int, Extended] = {}
+    least = 0.9 * trouble({})
+    for move in sorted(moves, key=lambda move: sum(change[0] for change in move.values())):
+        changed = {k: _laid(roads[k], *change[1:]) for k, change in move.items()}
+        if (left := trouble(changed)) < least:
+            best, least = changed, 0.9 * left
+            if not left:
+                break
+    for k, each in best.items():
+        laid[k] = each
+    return bool(best)
+
+
+def _together(a: int, b: int, roads: Sequence[Carriageway]) -> Iterator[dict[int, _Change]]:
+    """Both roads bent to one heading."""
+    between = _end_heading([lane[:2] for k in (a, b) for lane in roads[k].lanes[:1]])
+    for offset in (0.0, 0.3, -0.3):
+        options = [list(_changes(roads[k], [between + offset], ())) for k in (a, b)]
+        for first, second in product(*options):
+            if first[3] / roads[a].width == second[3] / roads[b].width:
+                yield {a: first, b: second}
+
+
+def _changes(
+    road: Carriageway, headings: Sequence[float], turns: Sequence[float]
+) -> Iterator[_Change]:
+    """Ways to continue a road: bent to one of these headings, or by one of these turns."""
+    usable = _usable(road)
+    lengths = [usable * share for share in (1.0, 0.7, 0.35) if usable * share > road.width]
+    for kept in [*lengths, min(usable, LANE_STEP * road.width)]:
+        own = _end_heading([stretch(lane, 0.0, kept) for lane in road.lanes])
+        wanted = [*turns, *(wrapped(heading - own) for heading in headings)]
+        for turn in sorted({round(each, 3) for each in wanted if abs(each) < math.pi / 2}):
+            for rank, radius in enumerate(_BEND_RADII):
+                cost = (usable - kept) / road.reach + abs(turn) + rank / 2
+                yield cost, kept, turn, radius * road.width
+
+
+def _intrusion(a: Extended, b: Extended) -> float:
+    """The area by which two roads' lanes come too close."""
+    points, s = a._probes
+    mouths = [np.array([lane[0] for lane in each.lanes]) for each in (a, b)]
+    start = np.linalg.norm(mouths[0][:, None] - mouths[1], axis=2).min()
+    wanted = np.minimum(_CLEAR * (a.width + b.width) / 2, _CLEAR * start + _SPREAD * s)
+    area = _shortfall(b._tree, points, wanted) / a.width
+    return area + _CROSSED * (area > 0 and a._lines.intersects(b._lines))
+
+
+def _trespass(road: Extended, centre: cKDTree) -> float:
+    points, s = road._probes
+    wanted = np.where(s > _MOUTH * road.width, _CLEAR * road.width, 0.0)
+    return _shortfall(centre, points, wanted) / road.width
 
 
 def _shortfall(tree: cKDTree, points: Floats, wanted: Floats) -> float:
     distance = tree.query(points, distance_upper_bound=wanted.max() + 1e-9)[0]
-    return float(np.maximum(wanted - distance, 0.0).sum())
-
-
-def _best(
-    road: Carriageway, laid: Sequence[Extended], judge: _Judge
-) -> tuple[float, float, Extended]:
-    """The least change that clears the road, or else the one that comes closest."""
-    tried = []
-    for cost, kept, turn, radius in sorted(_changes(road, laid)):
-        option = _laid(road, kept, turn, radius)
-        tried.append((judge.intrusion(option), cost, option))
-        if tried[-1][0] <= _HARMLESS:
-            break
-    return min(tried, key=lambda each: each[0] + each[1])
-
-
-def _changes(
-    road: Carriageway, laid: Sequence[Extended]
-) -> Iterator[tuple[float, float, float, float]]:
-    """Cost, length kept, turn and radius of each way to continue a road."""
-    usable = _usable(road)
-    others = [direction(*each.lanes[0][-2:]) for each in laid]
-    lengths = [usable * share for share in (1.0, 0.75, 0.5, 0.25) if usable * share > road.width]
-    for kept in [*lengths, min(usable, LANE_STEP * road.width)]:
-        heading = _end_heading([stretch(lane, 0.0, kept) for lane in road.lanes])
-        parallel = [wrapped(other - heading) for other in others]
-        turns = [math.radians(angle) * side for angle in (0, 4, 10, 20, 40) for side in (1, -1)]
-        for turn in {round(each, 4) for each in turns + parallel if abs(each) < math.pi / 2}:
-            for rank, radius in enumerate(_BEND_RADII if turn else _BEND_RADII[:1]):
-                cost = (usable - kept) / road.reach + abs(turn) + rank
-                yield cost / 100, kept, turn, radius * road.width
+    return float(np.maximum(wanted - distance, 0.0).sum()) * _STRIDE * LANE_STEP
 
 
 def _usable(road: Carriageway) -> float:
@@ -158,4 +195,5 @@ def _laid(road: Carriageway, kept: float, turn: float, radius: float) -> Extende
             pieces.append(line(pieces[-1].points[-1], heading + turn, road.reach))
             whole = np.vstack([lane[:-1], joined(pieces).points])
             lanes[k] = rounded(stretch(whole, 0.0, road.reach), 0.5, road.width)
-    return Extended(tuple(resampled(lane, LANE_STEP * road.width) for lane in lanes), kept, turn)
+    even = tuple(resampled(lane, LANE_STEP * road.width) for lane in lanes)
+    return Extended(even, kept, turn, road.width)

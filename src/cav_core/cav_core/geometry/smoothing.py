@@ -21,8 +21,9 @@ _CROSSING_STEP = 0.06
 _LANE_SCALES = (2.5, 1.8, 1.2, 0.8, 0.5)  # over which a corner is rounded
 _CROSSING_SCALES = (3.0, 2.0, 1.4, 1.0, 0.7, 0.5)
 _LANE_DRIFT = 0.15  # from the drawn line
+_LANE_RADIUS = 3.0  # in a tighter bend, boxes would swing into the next lane
 _CROSSING_DRIFTS = (0.1, 0.25, 0.5, math.inf)
-TIGHTEST = 1.0  # radius; a tighter crossing may drift further to be wider
+TIGHTEST = 0.8  # radius; a tighter crossing may drift further to be wider
 
 
 def cleaned(points: Floats, width: float) -> Floats:
@@ -51,14 +52,21 @@ def rounded(points: Floats, scale: float, width: float) -> Floats:
 
 def smooth_lanes(lanes: Sequence[Floats], width: float) -> list[Floats]:
     """Lanes side by side are all rounded alike, which keeps them as far apart as they were."""
+    smooth: list[Floats] = []
     for scale in _LANE_SCALES:
-        smooth = [rounded(lane, scale, width) for lane in lanes]
+        closer = [rounded(lane, scale, width) for lane in lanes]
+        bend = max(through(lane).curvature.max() for lane in closer)
+        if smooth and bend * _LANE_RADIUS * width > 1:
+            break
+        smooth = closer
         if max(map(_drift, lanes, smooth)) <= _LANE_DRIFT * width:
             break
     return smooth
 
 
-def smooth_crossing(drawn: Floats, heading: float, end_heading: float, width: float) -> Curve:
+def smooth_crossing(
+    drawn: Floats, heading: float, end_heading: float, width: float, open_ground: bool
+) -> Curve:
     """The gentlest curve near the drawn one that leaves and arrives with these headings."""
     step = _CROSSING_STEP * width
     options = [blend(drawn[0], heading, drawn[-1], end_heading, step)]
@@ -71,7 +79,7 @@ def smooth_crossing(drawn: Floats, heading: float, end_heading: float, width: fl
         options.append(curve)
     drifts = [_drift(drawn, curve.points) / width for curve in options]
     # A curve far from the drawn one could cut across a roundabout's island.
-    reach = max(1.0, min(drifts))
+    reach = math.inf if open_ground else 1.0
     best = options[int(np.argmin(drifts))]
     for allowed in _CROSSING_DRIFTS:
         near = [c for c, drift in zip(options, drifts, strict=True) if drift <= min(allowed, reach)]

@@ -109,7 +109,7 @@ class _Layout:
         carriageways = {}
         for arm in dict.fromkeys(arms.values()):
             roads = [road for road in arms if arms[road] is arm]
-            drawn = [_drawn(road, lane, 1.5 * reach) for road in roads for lane in road.lanes]
+            drawn = [_drawn(road, lane, arm, 1.5 * reach) for road in roads for lane in road.lanes]
             smooth = iter(smooth_lanes(drawn, width))
             for road in roads:
                 lanes = tuple(next(smooth) for _ in road.lanes)
@@ -143,7 +143,8 @@ class _Layout:
         drawn = cleaned(np.vstack([ends[0], _inside(way), ends[1]]), self.width)
         if arc_lengths(drawn)[-1] < self.width / 10:
             return line(ends[0][0], before.heading[-1], 0.0)
-        return smooth_crossing(drawn, before.heading[-1], after.heading[0], self.width)
+        one_node = all(lane.internal for lane in way.lanes[1:-1])
+        return smooth_crossing(drawn, before.heading[-1], after.heading[0], self.width, one_node)
 
     def _make_room(self, way: Way) -> None:
         """Move the stop line and the start of the exit back until the way between can be driven."""
@@ -160,11 +161,13 @@ class _Layout:
         self.setback.update(min(tried, key=lambda each: each[0])[1])
 
 
-def _drawn(road: Road, lane: NetLane, reach: float) -> Floats:
+def _drawn(road: Road, lane: NetLane, arm: Arm, reach: float) -> Floats:
     points = cleaned(road.outward(lane), lane.width)
     length = arc_lengths(points)[-1]
     if length < lane.width / 2:
-        return line(points[0], road.angle, lane.width / 2).points
+        # Lanes side by side keep their distance only in their own direction.
+        heading = road.angle if len(road.lanes) > 1 else arm.angle
+        return line(points[0], heading, lane.width / 2).points
     return stretch(points, 0.0, min(length, reach))
 
 

@@ -154,11 +154,13 @@ def _road(edge: Any, incoming: bool, lanes: dict[str, NetLane]) -> Road:
     own = tuple(lanes[lane.getID()] for lane in edge.getLanes() if lane.getID() in lanes)
     near, far = (edge.getToNode(), edge.getFromNode())[:: 1 if incoming else -1]
     shape = own[0].shape[::-1] if incoming else own[0].shape
-    chord = points_at(shape, np.array([0.0, 10 * own[0].width]))
+    angle = direction(*points_at(shape, np.array([0.0, 10 * own[0].width])))
     # A stub of a lane may point anywhere, even backwards.
-    if arc_lengths(shape)[-1] < own[0].width / 2 and far.getCoord3D() is not None:
-        chord = np.array([near.getCoord(), far.getCoord()])
-    angle = direction(chord[0], chord[1])
+    length = arc_lengths(shape)[-1]
+    if length < own[0].width / 2 and far.getCoord3D() is not None:
+        onwards = direction(near.getCoord(), far.getCoord())
+        if length < own[0].width / 25 or math.cos(angle - onwards) < 0.5:
+            angle = onwards
     return Road(edge.getID(), edge.getName(), incoming, far.getID(), own, angle)
 
 
