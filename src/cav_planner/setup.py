@@ -11,5 +11,5 @@ setup(
         ("share/cav_planner", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["planner = cav_planner.ros.node:main"]},
+    entry_points={"console_scripts": ["planner = cav_planner.ros:main"]},
 )

@@ -11,5 +11,5 @@ setup(
         ("share/cav_scheduler", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["scheduler = cav_scheduler.ros.node:main"]},
+    entry_points={"console_scripts": ["scheduler = cav_scheduler.ros:main"]},
 )

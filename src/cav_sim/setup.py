@@ -23,5 +23,5 @@ setup(
         *_shared("config"),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["simulation = cav_sim.ros.node:main"]},
+    entry_points={"console_scripts": ["simulation = cav_sim.ros:main"]},
 )

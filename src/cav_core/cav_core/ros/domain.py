@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from cav_core.errors import InputError
 
 # Above 101, the ports of DDS fall among Linux's ephemeral ones.
-_PRIVATE = range(60, 102)
+PRIVATE_DOMAINS = range(60, 102)
 _FIRST_LOCK_PORT = 21_700
 
 
@@ -23,6 +23,7 @@ def claimed_domain(candidates: Iterable[int]) -> Iterator[int]:
                 lock.bind(("127.0.0.1", _FIRST_LOCK_PORT + domain))
             except OSError:
                 continue
+            lock.set_inheritable(True)  # scripts/launch hands over to `ros2` by exec
             yield domain
             return
     raise InputError("every DDS domain is taken by another run; stop one, or set ROS_DOMAIN_ID")
@@ -31,7 +32,7 @@ def claimed_domain(candidates: Iterable[int]) -> Iterator[int]:
 @contextmanager
 def private_domain() -> Iterator[dict[str, str]]:
     """This process's environment, changed so that its children meet only each other."""
-    with claimed_domain(_PRIVATE) as domain:
+    with claimed_domain(PRIVATE_DOMAINS) as domain:
         environment = {**os.environ, "ROS_DOMAIN_ID": str(domain)}
         for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
             environment.pop(name, None)

@@ -1,0 +1,15 @@
+"""The planner's executable."""
+
+from __future__ import annotations
+
+from cav_core.ros.graph.process import Process, run_node
+
+
+def _body(process: Process) -> int:
+    from cav_planner.ros.node import PlannerNode
+
+    return PlannerNode(process).run()
+
+
+def main() -> int:
+    return run_node(_body)
