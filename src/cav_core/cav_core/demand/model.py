@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 from cav_core.geometry.path import Path
+
+MAX_LANE_RATE = 20_000  # veh/h
 
 # The routes among which a vehicle may choose: one way through the junction, on any of its lanes.
 Movement = tuple[str, ...]
@@ -31,6 +34,11 @@ class Flow:
     number: float  # at most this many; may be inf
     movements: tuple[tuple[Movement, float], ...]  # with shares; () misses the zone
     mix: Mix
+
+    def expected(self, until: float = math.inf) -> float:
+        """The number of departures before `until`, on average."""
+        span = max(min(self.end, until) - self.begin, 0.0)
+        return min(self.number, self.rate * span) if self.rate else 0.0
 
 
 @dataclass(frozen=True)

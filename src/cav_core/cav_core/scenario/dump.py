@@ -50,7 +50,7 @@ def _rates(period: RatePeriod) -> Any:
 
 def _traffic(traffic: Traffic) -> dict[str, Any]:
     data = _plain(traffic)
-    data["mix"] = dict(data["mix"])
+    data["mix"], data["counts_arms"] = dict(data["mix"]), dict(data["counts_arms"])
     data["rate"] = [{"time": float(period.time), "rate": _rates(period)} for period in traffic.rate]
     if [period.time for period in traffic.rate] == [0]:
         data["rate"] = _rates(traffic.rate[0])

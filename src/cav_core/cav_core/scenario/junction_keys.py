@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from cav_core.geometry.builtin import MAX_ARMS, MAX_LANES
 from cav_core.scenario.fields import field_names, read_fields
 from cav_core.scenario.settings import JunctionSettings
 from cav_core.scenario.value import Range, Value
@@ -20,8 +21,8 @@ BUILT_IN_ONLY = (
 )
 NET_ONLY = ("net", "id")
 _NET_LATERAL_ACCEL = 3.0
-_ARMS = Range(3, 8)
-_LANES = Range(1, 6)
+_ARMS = Range(2, MAX_ARMS)
+_LANES = Range(1, MAX_LANES)
 _ANGLE = Range(-360, 360, "degrees")
 _MAX_IDS = 100
 _Arms = tuple[tuple[str, float], ...]
@@ -45,7 +46,7 @@ def _arms(value: Value) -> _Arms:
         pairs = value.mapping().items()
         arms = tuple((replace(at, data=name).text(16), at.number(_ANGLE)) for name, at in pairs)
     elif isinstance(value.data, list) or "," in value.data:
-        arms = _named([item.number(_ANGLE) for item in value.several(int(_ARMS.high))])
+        arms = _named([item.number(_ANGLE) for item in value.several(MAX_ARMS)])
     elif (count := value.integer(_ARMS)) == 3:
         arms = _named([270.0, 0.0, 180.0])
     else:
@@ -62,26 +63,15 @@ def _lanes(value: Value | None, arms: _Arms) -> tuple[int, ...]:
     if value is None:
         return (1,) * len(arms)
     if isinstance(value.data, dict):
-        stated = {name: item.integer(_LANES) for name, item in by_arm(value, names).items()}
+        stated = {name: item.integer(_LANES) for name, item in value.named(names, "arm").items()}
         return tuple(stated.get(name, 1) for name in names)
-    counts = tuple(item.integer(_LANES) for item in value.several(int(_ARMS.high)))
+    counts = tuple(item.integer(_LANES) for item in value.several(MAX_ARMS))
     if len(counts) not in (1, len(arms)):
         raise value.error(
             f"has {len(counts)} entries; accepted: one number, or one for each of "
             f"{', '.join(names)}"
         )
     return counts * len(arms) if len(counts) == 1 else counts
-
-
-def by_arm(value: Value, names: list[str]) -> dict[str, Value]:
-    """A mapping whose keys are arms, in any letter case."""
-    found: dict[str, Value] = {}
-    for key, item in value.mapping().items():
-        name = replace(item, data=key, key=value.key).choice(names, "arm")
-        if name in found:
-            raise item.error(f"the arm {name} is given twice; keep one")
-        found[name] = item
-    return found
 
 
 def read_junction(section: Value) -> JunctionSettings:

@@ -19,7 +19,7 @@ from cav_core.scenario.fields import field_names, read_fields
 from cav_core.scenario.junction_keys import read_junction
 from cav_core.scenario.overrides import apply_overrides
 from cav_core.scenario.scene_keys import fitted_default_scene, read_order, read_scene
-from cav_core.scenario.settings import DEFAULT_CLASS, Scenario, VehicleClass
+from cav_core.scenario.settings import Scenario
 from cav_core.scenario.sources import read_source
 from cav_core.scenario.traffic_keys import check_stopping_room, read_traffic
 from cav_core.scenario.value import Value
@@ -110,11 +110,15 @@ def load_scenario(
     except InputError as error:
         raise InputError(f"{keys['junction'].origin}: {error}") from error
     classes, used = read_classes(keys["vehicle"], keys["classes"], junction)
-    notes, warnings = list(junction.notes), []
+    notes = list(junction.notes)
+    warnings: list[str] = []
     scenario = replace(scenario, junction=settings, classes=classes)
     scenario = _populate(scenario, keys, junction, notes)
     _check_scene_names(scenario, keys)
     if scenario.traffic:
+        if scenario.traffic.routes and not settings.net:
+            routes = keys["traffic"].mapping()["routes"]
+            raise routes.error("a route file names the edges of a SUMO net; add junction.net")
         demand = read_demand(scenario, junction)
         notes += demand.notes
         warnings += demand.warnings
@@ -123,9 +127,6 @@ def load_scenario(
         used |= {*arriving, *dict(scenario.traffic.mix)}
     used |= {vehicle.vehicle_class for vehicle in scenario.vehicles}
     scenario = replace(scenario, classes={name: classes[name] for name in classes if name in used})
-    if "margin" not in keys:
-        scale = min(1.0, classes[DEFAULT_CLASS].length / VehicleClass().length)
-        scenario = replace(scenario, margin=scenario.margin * scale)
     # Only now, so that bad input gets one message and nothing else.
     for note in notes:
         _log.info("%s", note)

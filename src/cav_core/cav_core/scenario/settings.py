@@ -71,6 +71,7 @@ class Traffic:
     routes: str | None = None
     counts: str | None = None
     counts_id: str | None = None
+    counts_arms: tuple[tuple[str, str], ...] = ()  # such as NB and its arm; others go by direction
     start: float | None = None  # the time in the demand file that becomes 0; None: its first
 
 

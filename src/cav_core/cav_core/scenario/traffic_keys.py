@@ -7,34 +7,50 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from cav_core.demand.counts.labels import HEADINGS
+from cav_core.demand.model import MAX_LANE_RATE
 from cav_core.geometry.junction import Junction
 from cav_core.scenario.fields import MAX_ENTRIES, TIME, field_names, read_fields
-from cav_core.scenario.junction_keys import by_arm
-from cav_core.scenario.settings import RatePeriod, Traffic, VehicleClass
+from cav_core.scenario.settings import DEFAULT_CLASS, RatePeriod, Traffic, VehicleClass
 from cav_core.scenario.start import highest_speed
-from cav_core.scenario.value import Range, Value
+from cav_core.scenario.value import SHARE, Range, Value
 
 # Each source of demand, with the keys that belong to it.
 SOURCES = {
     "rate": ("rate", "left", "right"),
     "routes": ("routes", "start"),
-    "counts": ("counts", "counts_id", "start"),
+    "counts": ("counts", "counts_id", "counts_arms", "start"),
 }
 OTHER_ARMS = "others"
 _DEFAULT_RATE = 3000.0
-_RATE = Range(0, 20_000, "veh/h per lane")
+_RATE = Range(0, MAX_LANE_RATE, "veh/h per lane")
+
+
+def _origins(junction: Junction) -> list[str]:
+    origins = {path.origin for path in junction.paths}
+    return [arm.name for arm in junction.arms if arm.name in origins]
+
+
+def _counts_arms(value: Value, junction: Junction) -> tuple[tuple[str, str], ...]:
+    arms: dict[str, str] = {}
+    for approach, item in value.named(HEADINGS, "approach").items():
+        if (arm := item.choice(_origins(junction), "arm")) in arms.values():
+            raise item.error(f"the arm {arm} already has an approach; give each arm one")
+        arms[approach] = arm
+    return tuple(arms.items())
 
 
 def _rates(value: Value, arms: list[str]) -> tuple[tuple[str, float], ...]:
     if not isinstance(value.data, dict):
         return tuple((arm, value.number(_RATE)) for arm in arms)
-    stated = {arm: item.number(_RATE) for arm, item in by_arm(value, [*arms, OTHER_ARMS]).items()}
+    stated = {
+        arm: item.number(_RATE) for arm, item in value.named([*arms, OTHER_ARMS], "arm").items()
+    }
     return tuple((arm, stated.get(arm, stated.get(OTHER_ARMS, 0.0))) for arm in arms)
 
 
 def _periods(value: Value | None, junction: Junction) -> tuple[RatePeriod, ...]:
-    origins = {path.origin for path in junction.paths}
-    arms = [arm.name for arm in junction.arms if arm.name in origins]
+    arms = _origins(junction)
     if value is None:
         return (RatePeriod(0.0, tuple((arm, _DEFAULT_RATE) for arm in arms)),)
     if not isinstance(value.data, list):
@@ -56,19 +72,13 @@ def _periods(value: Value | None, junction: Junction) -> tuple[RatePeriod, ...]:
 def _mix(value: Value, classes: dict[str, VehicleClass]) -> tuple[tuple[str, float], ...]:
     if isinstance(value.data, str):
         return ((value.choice(classes, "class"), 1.0),)
-    shares: dict[str, float] = {}
-    for key, item in value.mapping().items():
-        name = replace(item, data=key, key=value.key).choice(classes, "class")
-        if name in shares:
-            raise item.error(f"the class {name} is given twice; keep one")
-        shares[name] = item.number(Range(0, 1))
+    shares = {name: item.number(SHARE) for name, item in value.named(classes, "class").items()}
     rest = round(1 - math.fsum(shares.values()), 12)
-    car = Traffic().mix[0][0]
-    if car not in shares and rest > 0:
-        shares[car] = rest
+    if DEFAULT_CLASS not in shares and rest > 0:
+        shares[DEFAULT_CLASS] = rest
     elif abs(rest) > 0.011:  # thirds may be written as 0.33
         raise value.error(
-            f"the shares add up to {1 - rest:g}; accepted: 1, or less with {car} left out"
+            f"the shares add up to {1 - rest:g}; accepted: 1, or less with {DEFAULT_CLASS} left out"
         )
     return tuple(sorted((name, share) for name, share in shares.items() if share > 0))
 
@@ -103,6 +113,8 @@ def read_traffic(section: Value, junction: Junction, classes: dict[str, VehicleC
     }
     if "mix" in keys:
         known["mix"] = _mix(keys["mix"], classes)
+    if "counts_arms" in keys:
+        known["counts_arms"] = _counts_arms(keys["counts_arms"], junction)
     if "start" in keys:
         known["start"] = _start(keys["start"])
     traffic = read_fields(Traffic, section, keys, **known)

@@ -7,7 +7,7 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -74,6 +74,17 @@ class Value:
                 problem = f"unknown key {quote(name)}; {suggestion(name, names)}"
                 raise replace(child, key=self.key).error(problem)
         return {name: self._below(name, child) for name, child in self.data.items()}
+
+    def named(self, names: Collection[str], what: str) -> dict[str, Value]:
+        """A mapping whose keys are among `names`, in any letter case."""
+        found: dict[str, Value] = {}
+        for key, item in self.mapping().items():
+            name = replace(item, data=key, key=self.key).choice(names, what)
+            # `--set` wins over the file's own spelling of the name.
+            if name in found and item.origin != "--set":
+                raise item.error(f"the {what} {name} is given twice; keep one")
+            found[name] = item
+        return found
 
     def items(self, most: int) -> list[Value]:
         if self.null:

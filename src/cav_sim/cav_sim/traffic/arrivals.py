@@ -110,7 +110,7 @@ def _from_flows(demand: Demand, junction: Junction, seed: int) -> Iterator[_Draw
     for flow in demand.flows:
         for movement, weight in flow.movements:
             if movement:
-                volumes[movement] += weight * min(flow.number, flow.rate * (flow.end - flow.begin))
+                volumes[movement] += weight * flow.expected()
     shares = route_shares(volumes, junction)
     heap: list[tuple[_Drawn, int, Iterator[_Drawn]]] = []
 

@@ -1,0 +1,1 @@
+"""Turning counts: UTDF, CSV and xlsx."""

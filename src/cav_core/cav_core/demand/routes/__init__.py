@@ -1,0 +1,1 @@
+"""SUMO route files."""
