@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
 
 from cav_core.errors import InputError
 from cav_core.scenario.dump import dump_scenario
@@ -69,12 +68,11 @@ def claim(folder: Path, scenario: Scenario) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write a file so that, whatever happens, it is either as it was or whole."""
+def drafting(path: Path) -> Iterator[Path]:
+    """Where to write a file so that, whatever happens, it is either as it was or whole."""
     draft = path.with_name(f".{path.name}.part")
     try:
-        with draft.open("wb") as file:
-            yield file
+        yield draft
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)

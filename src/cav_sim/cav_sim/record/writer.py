@@ -13,7 +13,7 @@ import numpy as np
 from cav_core.site import Site
 from cav_sim.record import tables
 from cav_sim.record.cells import cell
-from cav_sim.record.folder import claim, replacing
+from cav_sim.record.folder import claim, drafting
 from cav_sim.record.tables import Queues, Vehicles
 from cav_sim.record.trajectory_text import format_rows
 from cav_sim.safety.motion import Motion
@@ -22,8 +22,8 @@ _TIME_DECIMALS, _HEADING_DECIMALS = 9, 5
 _QUEUE_PERIOD = 1.0  # s
 
 
-def _header(columns: Iterable[str]) -> bytes:
-    return (",".join(columns) + "\n").encode()
+def _line(cells: Iterable[str]) -> bytes:
+    return (",".join(cells) + "\n").encode()
 
 
 def _number(value: float) -> str:
@@ -35,7 +35,7 @@ def _vehicle_lines(vehicles: Vehicles) -> Iterator[bytes]:
         map(cell if column in tables.TEXT_COLUMNS else _number, getattr(vehicles, field))
         for column, field in tables.VEHICLE_COLUMNS.items()
     ]
-    return (_header(row) for row in zip(*columns, strict=True))
+    return (_line(row) for row in zip(*columns, strict=True))
 
 
 class RunWriter:
@@ -48,9 +48,9 @@ class RunWriter:
         self._decimals = (_TIME_DECIMALS, *[decimals] * 5, _HEADING_DECIMALS)
         self._trajectories = trajectories
         if trajectories:
-            self._append(tables.TRAJECTORIES, _header(tables.TRAJECTORY_COLUMNS))
-        self._append(tables.QUEUES, _header(tables.QUEUE_COLUMNS))
-        self._settled = self._append(tables.VEHICLES, _header(tables.VEHICLE_COLUMNS))
+            self._append(tables.TRAJECTORIES, _line(tables.TRAJECTORY_COLUMNS))
+        self._append(tables.QUEUES, _line(tables.QUEUE_COLUMNS))
+        self._settled = self._append(tables.VEHICLES, _line(tables.VEHICLE_COLUMNS))
 
     def add_vehicles(self, served: Vehicles, inside: Vehicles) -> None:
         """The rows of those still inside end the file, and are written anew next time."""
@@ -93,13 +93,13 @@ class RunWriter:
         self._append(tables.QUEUES, "".join(lines).encode())
 
     def write_vehicles(self, vehicles: Vehicles) -> None:
-        with replacing(self._folder / tables.VEHICLES) as file:
-            file.write(_header(tables.VEHICLE_COLUMNS))
+        with drafting(self._folder / tables.VEHICLES) as draft, draft.open("wb") as file:
+            file.write(_line(tables.VEHICLE_COLUMNS))
             file.writelines(_vehicle_lines(vehicles))
 
     def write_summary(self, summary: Mapping[str, Any]) -> None:
-        with replacing(self._folder / tables.SUMMARY) as file:
-            file.write(json.dumps(summary, indent=2, ensure_ascii=False).encode() + b"\n")
+        with drafting(self._folder / tables.SUMMARY) as draft:
+            draft.write_bytes(json.dumps(summary, indent=2, ensure_ascii=False).encode() + b"\n")
 
     def _append(self, name: str, data: bytes) -> int:
         with (self._folder / name).open("ab") as file:

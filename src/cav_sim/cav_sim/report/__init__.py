@@ -1,0 +1,1 @@
+"""A run to look at: report.html, animations and figures."""

@@ -1,0 +1,113 @@
+"""`cav report`: the report, an animation or figures, from a run folder or a bag."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import math
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import track
+
+from cav_core.errors import InputError
+from cav_sim.record.reader import Run, read_run
+from cav_sim.record.tables import REPORT, SUMMARY
+
+_log = logging.getLogger("cav")
+
+
+def _between(low: float, high: float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not low <= float(text) <= high:
+            raise argparse.ArgumentTypeError(
+                f"{text} is out of range; accepted: {low:g} to {high:g}"
+            )
+        return float(text)
+
+    return number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", type=Path, metavar="RUN_OR_BAG", help="a run folder, or a bag")
+    add("--out", type=Path, metavar="FILE.html", help="where to write the page")
+    add("--force", action="store_true", help="replace files named by the options")
+
+    add = parser.add_argument_group("animation").add_argument
+    add("--animation", type=Path, metavar="FILE", help="write the top view as .gif or .mp4")
+    add("--start", type=_between(0, math.inf), metavar="S", help="default: the end of the warm-up")
+    add("--duration", type=_between(0.1, math.inf), metavar="S", help="default: a scene, or 30")
+    add("--speed", type=_between(0.05, 100), default=1.0, help="times real time (default: 1)")
+    add("--size", type=_between(100, 2160), default=640, metavar="PIXELS", help="default: 640")
+    add("--radius", type=_between(0.5, 5000), metavar="M", help="shown around the centre")
+
+    add = parser.add_argument_group("figures").add_argument
+    add("--figures", type=Path, metavar="DIR", help="write the charts into this folder")
+    add("--format", type=str.lower, choices=("svg", "pdf"), default="svg", help="default: svg")
+    add("--vehicle", action="append", default=[], metavar="ID", help="whose S-T graph; repeatable")
+
+
+def _check_targets(args: argparse.Namespace) -> None:
+    if args.out and args.out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out: {args.out} is not a page; accepted: a name ending in .html")
+    for path in filter(None, (args.out, args.animation)):
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: there is no folder {path.parent}; make it first")
+        if path.is_dir() or (path.exists() and not args.force):
+            raise InputError(f"{path}: already exists; name another file, or add --force")
+    if args.figures and args.figures.is_file():
+        raise InputError(f"--figures: {args.figures} is a file; accepted: a folder")
+    if args.figures and not args.force and any(args.figures.glob(f"*.{args.format}")):
+        raise InputError(f"{args.figures}: already holds figures; name another, or add --force")
+    if args.vehicle and not args.figures:
+        raise InputError("--vehicle chooses S-T graphs among the figures; add --figures DIR")
+
+
+@contextmanager
+def _opened(source: Path) -> Iterator[tuple[Run, Path]]:
+    """The run, and where its page belongs."""
+    if (source / SUMMARY).is_file() or not source.exists():
+        yield read_run(source), source / REPORT
+        return
+    from cav_sim.bags.reader import is_bag, unpack
+
+    if not is_bag(source):
+        raise InputError(
+            f"{source}: neither a run nor a bag; accepted: a folder with a {SUMMARY}, "
+            "or a rosbag2 recording made by cav"
+        )
+    with tempfile.TemporaryDirectory(prefix="cav-report-") as scratch:
+        unpack(source, Path(scratch, "run"))
+        bag = source.resolve()
+        yield read_run(Path(scratch, "run")), bag.with_name(f"{bag.name}.{REPORT}")
+
+
+def _progress(times: list[float]) -> Iterable[float]:
+    console = Console(stderr=True)
+    return track(times, "Drawing", console=console, transient=True, disable=not console.is_terminal)
+
+
+def main(args: argparse.Namespace) -> int:
+    _check_targets(args)
+    with _opened(args.source) as (run, page):
+        if run.partial:
+            _log.warning("%s is a partial run: it was cut short, or is still going.", args.source)
+        if args.animation:
+            from cav_sim.report.animation import Clip, write_animation
+
+            clip = Clip(args.start, args.duration, args.speed, round(args.size), args.radius)
+            write_animation(run, args.animation, clip, _progress)
+            print(args.animation)
+        if args.figures:
+            from cav_sim.report.figures import write_figures
+
+            print(*write_figures(run, args.figures, args.format, args.vehicle), sep="\n")
+        if args.out or not (args.animation or args.figures):
+            from cav_sim.report.page import write_report
+
+            print(write_report(run, args.out or page, title=args.source.resolve().name))
+    return 0
