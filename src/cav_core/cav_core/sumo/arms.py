@@ -37,7 +37,7 @@ def find_arms(zone: Zone) -> dict[Road, Arm]:
     groups = _grouped(zone)
     angles = [cmath.phase(sum(cmath.rect(1, road.angle) for road in group)) for group in groups]
     order = sorted(range(len(groups)), key=lambda k: (math.radians(112.5) - angles[k]) % math.tau)
-    arms = {}
+    arms: dict[Road, Arm] = {}
     for k, name in zip(order, _compass_names([angles[k] for k in order]), strict=True):
         edges_in = tuple(road.id for road in groups[k] if road.incoming)
         edges_out = tuple(road.id for road in groups[k] if not road.incoming)
