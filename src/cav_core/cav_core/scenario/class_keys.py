@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from dataclasses import replace
 
-from cav_core.geometry.fit import default_box
+from cav_core.geometry.fit import crowded_lanes, default_box
 from cav_core.geometry.junction import Junction
 from cav_core.scenario.fields import field_names, read_values
 from cav_core.scenario.settings import DEFAULT_CLASS, VehicleClass
@@ -69,4 +69,13 @@ def warn_of_wide_boxes(classes: dict[str, VehicleClass], junction: Junction) -> 
                 name,
                 vehicle.box_width,
                 narrowest,
+            )
+        elif junction.paths[0].spans and (
+            crowded := crowded_lanes(junction, vehicle.box_length, vehicle.box_width)
+        ):
+            logging.getLogger("cav").warning(
+                "The safety box of %s does not fit where lanes %s and %s bend or come close, so "
+                "vehicles on them will wait for each other.",
+                name,
+                *crowded[0],
             )
