@@ -1,0 +1,1 @@
+"""What runs on the vehicles: answering rounds, planning, tracking and the braking test."""

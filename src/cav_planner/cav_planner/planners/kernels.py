@@ -1,0 +1,210 @@
+"""Kernels that drive as far as a bound on position allows.
+
+`limits` is (v_max, a_max, braking, step, path length) and `slow` has rows (from, to, speed limit).
+Bounds have a value for each tick from now, and the last one holds from then on.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cav_core.arrays import Floats, Ints, kernel
+
+_BISECTION_END = 1e-3  # ticks
+_AT_REST = 1e-9
+
+
+@kernel
+def _below(stop: float, s: float, v: float, braking: float, step: float) -> float:
+    """The highest next speed whose stopping point is not beyond `stop`."""
+    half = braking * step / 2
+    return math.sqrt(max(half * half + 2 * braking * (stop - s - v * step / 2), 0.0)) - half
+
+
+@kernel
+def _top_speed(s: float, v: float, limits: Floats, slow: Floats) -> float:
+    """The highest next speed under the vehicle's limits and the path's."""
+    braking, step = limits[2], limits[3]
+    top = min(limits[0], v + limits[1] * step)
+    for i in range(len(slow)):
+        limit = slow[i, 2]
+        if s < slow[i, 1] and limit < top:
+            stop = slow[i, 0] + limit * limit / (2 * braking)
+            top = min(top, max(limit, _below(stop, s, v, braking, step)))
+    return max(top, v - braking * step)
+
+
+@kernel
+def _safe_speed(
+    bound: Floats, k: int, s: float, v: float, top: float, braking: float, step: float
+) -> float:
+    """The highest speed at tick k, up to `top`, from which full braking stays under the bound.
+
+    The braking distance after m ticks is convex in that speed, so each linear piece is a limit.
+    """
+    drop = braking * step
+    m = 0
+    while True:
+        room = (bound[min(k + m, len(bound) - 1)] - s) / step - v / 2
+        if top * (top / (2 * drop) + 1) <= room:
+            return top
+        if top * (m + 0.5) > room + drop * m * m / 2:
+            top = (room + drop * m * m / 2) / (m + 0.5)
+        if m > 0 and top * m > room + drop * m * (m - 1) / 2:
+            top = (room + drop * m * (m - 1) / 2) / m
+        if top <= m * drop:
+            return top
+        m += 1
+
+
+@kernel
+def _brake_then_go(
+    ticks: float, bound: Floats, limits: Floats, slow: Floats, s: Floats, v: Floats, whole: bool
+) -> int:
+    """Fill in s and v from their first values. Returns the sample count, or -1 over the bound."""
+    step, drop = limits[3], limits[2] * limits[3]
+    for k in range(1, len(s)):
+        share = min(max(ticks - (k - 1), 0.0), 1.0)
+        v[k] = share * max(v[k - 1] - drop, 0.0)
+        if share < 1:
+            v[k] += (1 - share) * _top_speed(s[k - 1], v[k - 1], limits, slow)
+        s[k] = s[k - 1] + (v[k - 1] + v[k]) * step / 2
+        if not whole and s[k] > bound[min(k, len(bound) - 1)] + _AT_REST:
+            return -1
+        if s[k] >= limits[4] or (not whole and k >= len(bound)):
+            return k + 1
+    return len(s)
+
+
+@kernel
+def run_up(
+    bound: Floats, limits: Floats, slow: Floats, s0: float, v0: float, conflict: float, room: int
+) -> tuple[float, Floats]:
+    """The earliest leaving time in ticks, and the bound lowered to what still achieves it.
+
+    No trajectory leaves earlier than the best one that brakes at once and then goes flat out. To
+    leave with it, a vehicle must be as fast as it is where it meets the bound or the first conflict,
+    and so be no further than the run-up to that speed before then.
+    """
+    s, v = np.empty(len(bound) + room), np.empty(len(bound) + room)
+    s[0], v[0] = s0, v0
+    early, late = 0.0, 0.0
+    if _brake_then_go(0.0, bound, limits, slow, s, v, False) < 0:
+        late = float(len(bound))
+        while late - early > _BISECTION_END:
+            middle = (early + late) / 2
+            if _brake_then_go(middle, bound, limits, slow, s, v, False) < 0:
+                early = middle
+            else:
+                late = middle
+    count = _brake_then_go(late, bound, limits, slow, s, v, True)
+    leave = count - 1 - (s[count - 1] - limits[4]) / max(s[count - 1] - s[count - 2], _AT_REST)
+    shaped = np.full(max(count, len(bound)), bound[-1])
+    shaped[: len(bound)] = bound
+    touch = 10 * _BISECTION_END * limits[0] * limits[3]
+    target = min(int(late) + 1, count - 1)
+    while target < count - 1 and shaped[target] - s[target] > touch:
+        if s0 < conflict <= s[target]:
+            break
+        target += 1
+    if late > 0:
+        here, now = s[target], v[target]
+        for k in range(target, -1, -1):
+            shaped[k] = min(shaped[k], max(here, s[k]))
+            slower = max(now - limits[1] * limits[3], 0.0)
+            here, now = here - (now + slower) * limits[3] / 2, slower
+    return leave, shaped
+
+
+@kernel
+def drive(
+    bound: Floats,
+    stops: Floats,
+    wishes: Floats,
+    limits: Floats,
+    slow: Floats,
+    s0: float,
+    v0: float,
+    room: int,
+) -> tuple[Floats, Floats]:
+    """Drive at the wished speeds as far as that is safe, and flat out once they run out.
+
+    `stops` bounds the stopping point. Ends past the path's end, or at rest for good.
+    """
+    braking, step = limits[2], limits[3]
+    settled = max(len(bound), len(stops), len(wishes))
+    s, v = np.empty(settled + room), np.empty(settled + room)
+    s[0], v[0] = s0, v0
+    last = len(bound) - 1
+    for k in range(1, len(s)):
+        here, now = s[k - 1], v[k - 1]
+        top = _top_speed(here, now, limits, slow)
+        if k < len(wishes):
+            top = min(top, wishes[k])
+        else:
+            # Looking half a step further keeps the speed from zigzagging along the bound.
+            halfway = (bound[min(k, last)] + bound[min(k + 1, last)]) / 2
+            top = min(top, (halfway - here) / step - now / 2)
+            top = min(top, _below(stops[min(k, len(stops) - 1)], here, now, braking, step))
+        top = _safe_speed(bound, k, here, now, top, braking, step)
+        v[k] = max(top, now - braking * step)
+        if v[k] < _AT_REST:
+            v[k] = 0.0
+        s[k] = here + (now + v[k]) * step / 2
+        if s[k] >= limits[4] or (k >= settled and v[k] == 0):
+            return s[: k + 1], v[: k + 1]
+    return s, v
+
+
+@kernel
+def entry(
+    bound: Floats, stops: Floats, braking: Floats, stride: float, arrival: float
+) -> tuple[int, float]:
+    """The first tick, and the position then, at which a vehicle can be inside; -1 if none.
+
+    It comes in at `stride` metres a tick, not before tick `arrival`, and must be able to brake
+    (`braking` is that trajectory from 0) under the bounds.
+    """
+    first = max(1, math.ceil(arrival - 1e-6))
+    for k in range(first, max(first, len(bound), len(stops)) + 1):
+        s = min(
+            stride * min(max(k - arrival, 0.0), 1.0), stops[min(k, len(stops) - 1)] - braking[-1]
+        )
+        for m in range(len(braking)):
+            if s < 0:
+                break
+            s = min(s, bound[min(k + m, len(bound) - 1)] - braking[m])
+        if s >= 0:
+            return k, s
+    return -1, 0.0
+
+
+@kernel
+def excess(s: Floats, start: int, bound: Floats) -> float:
+    """How far positions that begin at tick `start` from now go over the bound."""
+    worst = s[-1] - bound[-1] if start + len(s) <= 0 else -np.inf
+    for i in range(max(-start, 0), len(s)):
+        worst = max(worst, s[i] - bound[min(start + i, len(bound) - 1)])
+    return worst
+
+
+@kernel
+def safe_speeds(
+    bounds: Floats, s: Floats, v: Floats, top: Floats, braking: Floats, step: float
+) -> Floats:
+    """For each row, the highest next speed up to `top` that passes the braking test."""
+    speeds = np.empty(len(s))
+    for row in range(len(s)):
+        speeds[row] = _safe_speed(bounds[row], 1, s[row], v[row], top[row], braking[row], step)
+    return speeds
+
+
+@kernel
+def top_speeds(keys: Ints, s: Floats, v: Floats, limits: Floats, slow: Floats) -> Floats:
+    """For each row, the highest next speed under the limits of its key."""
+    speeds = np.empty(len(s))
+    for row in range(len(s)):
+        speeds[row] = _top_speed(s[row], v[row], limits[keys[row]], slow[keys[row]])
+    return speeds

@@ -1,0 +1,99 @@
+"""The QP planners: ours, which rewards progress, and the paper's."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cav_core.arrays import Floats
+from cav_core.motion.bounds import FAR
+from cav_planner.planners.checks import violation
+from cav_planner.planners.program import HORIZON_UNIT, SOLVERS, Program, solve
+from cav_planner.planners.task import Task, extended
+
+# Weights in the units of Program. The finish outweighs the rest: nobody leaves later for comfort.
+_EFFORT = 20.0
+_PROGRESS = 0.002
+_FINISH = 2.0
+# Interior-point solvers need some interior; the result is trimmed to the true bound afterwards.
+_INTERIOR = 0.1
+
+
+def _corridor(task: Task, s: Floats, v: Floats) -> tuple[Floats, Floats]:
+    """A speed limit for each tick, and the least position at which it is the limit.
+
+    A limit that depends on position is not convex, so each tick takes the one that the envelope
+    (s, v) is under, and must be past the slower stretches that the envelope is past.
+    """
+    top, least = np.full(len(s), task.course.vehicle.v_max), np.full(len(s), -FAR)
+    for start, end, limit in task.course.slow:
+        top = np.where((s >= start) & (s < end), np.minimum(top, limit), top)
+    for _, end, limit in task.course.slow:
+        # A step late: the vehicle only speeds up after a tick that finds it past the stretch.
+        behind = (np.r_[s[0], s[:-1]] >= end) & (limit < top)
+        least = np.where(behind, np.maximum(least, end), least)
+        top = np.where((s >= end) & ~behind, np.minimum(top, limit), top)
+    return np.maximum(top, v), least
+
+
+def program(task: Task, paper: bool, count: int | None = None) -> Program:
+    """The task as a QP over `count` ticks; by default as many as the vehicle needs."""
+    course, vehicle = task.course, task.course.vehicle
+    s, v = task.envelope
+    if count is None:
+        # The paper's cost crosses slowly, and takes longer than the envelope.
+        needed = len(s) + paper * vehicle.v_max / vehicle.a_max / course.step
+        count = HORIZON_UNIT * math.ceil(needed / HORIZON_UNIT)
+    beyond = np.maximum(np.arange(count) - len(s) + 1, 0)
+    s, v = extended(s, count) + beyond * v[-1] * course.step, extended(v, count)
+    top, least = _corridor(task, s, v)
+    give = _INTERIOR * course.tolerance
+    upper = extended(task.allowed if paper else task.run_up_bound, count)
+    if len(course.slow):
+        upper = np.minimum(upper, s)
+    upper = np.where(upper < FAR, np.maximum(upper, s) + give, np.inf)
+    lower = np.minimum(np.maximum(least, extended(task.floor, count)), s) - give
+    lower[lower <= task.s] = -np.inf
+    lower[0] = upper[0] = task.s
+    slowest = np.zeros(count)
+    slowest[0] = top[0] = task.v
+    unit = vehicle.v_max * course.step
+    stopping = None
+    if task.stop_bound[0] < FAR:
+        # The tangent at the envelope, which therefore satisfies it.
+        braking = -vehicle.a_min
+        stop = np.maximum(extended(task.stop_bound, count), s + v**2 / (2 * braking) + give)
+        limit = np.where(stop < FAR, stop + v**2 / (2 * braking) - task.s, np.inf)
+        stopping = v / braking / course.step, limit / unit
+    progress = np.full(count, 0.0 if paper else _PROGRESS)
+    progress[-1] = 0.0 if paper else _FINISH
+    change = course.step / vehicle.v_max
+    return Program(
+        pace=float(paper),
+        effort=0.0 if paper else _EFFORT,
+        progress=progress,
+        s=((lower - task.s) / unit, (upper - task.s) / unit),
+        v=(slowest / vehicle.v_max, top / vehicle.v_max),
+        dv=(vehicle.a_min * change, vehicle.a_max * change),
+        stopping=stopping,
+    )
+
+
+def _solve(task: Task, paper: bool) -> Floats | None:
+    problem = program(task, paper)
+    for solver in SOLVERS:
+        speeds = solve(problem, solver) * task.course.vehicle.v_max
+        if violation(task, speeds) is None:
+            return speeds
+    return None
+
+
+def qp(task: Task) -> Floats | None:
+    """Leave as early as possible, get as far as that allows on the way, and do it smoothly."""
+    return _solve(task, paper=False)
+
+
+def qp_paper(task: Task) -> Floats | None:
+    """min sum (v - v_max)^2."""
+    return _solve(task, paper=True)

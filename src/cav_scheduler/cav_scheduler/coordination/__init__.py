@@ -1,0 +1,1 @@
+"""The roadside coordinator: who may be re-ordered, and how an order is agreed."""

@@ -1,0 +1,194 @@
+"""One round's order: freeze who cannot yield, search the rest, and put the blocked last."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from cav_core import plugins
+from cav_core.arrays import Flags, Floats, Ints, kernel
+from cav_core.protocol.allowances import Allowances
+from cav_core.protocol.messages import States, Status
+from cav_core.scenario.settings import Search
+from cav_core.site import Site
+from cav_scheduler.coordination.yielding import shortfalls, stopping_points
+from cav_scheduler.search import SEARCHES
+from cav_scheduler.search.evaluate import cost, releases
+from cav_scheduler.search.problem import Problem
+
+_log = logging.getLogger("cav")
+# Searches aim below the cap on waiting, because plans run a little later than schedules.
+_AIM = 0.85
+# A search that knows nothing of due times is overruled when this share of the cap is left.
+_URGENT = 0.3
+_KNOW_DUE_TIMES = ("mcts", "beam", "exact", "given")
+_WORTH_A_CHANGE = 1e-3  # s
+
+
+@kernel
+def _with_predecessors(meets: Flags, keys: Ints, chosen: Flags) -> Flags:
+    """The chosen places of an order, and all whom they yield to, directly or not."""
+    closed = chosen.copy()
+    needed = np.zeros(len(meets), np.bool_)
+    for place in range(len(keys) - 1, -1, -1):
+        if closed[place] or needed[keys[place]]:
+            closed[place] = True
+            needed |= meets[keys[place]]
+    return closed
+
+
+@kernel
+def _after(keys: Ints, earliest: Floats, trip: Floats, headway: Floats) -> tuple[Floats, float]:
+    """What these vehicles, in this order, leave free for each key, and when the last has left."""
+    ready, busy_until = np.full(len(headway), -np.inf), 0.0
+    for place in range(len(keys)):
+        key = keys[place]
+        release = max(earliest[place], ready[key])
+        busy_until = max(busy_until, release + trip[key])
+        for other in range(len(ready)):
+            ready[other] = max(ready[other], release + headway[key, other])
+    return ready, busy_until
+
+
+class Ordering:
+    """Orders are arrays of rows of the states."""
+
+    def __init__(self, site: Site, allowances: Allowances) -> None:
+        self._site = site
+        self._allowances = allowances
+        self._name = site.scenario.scheduler
+        self._search: Callable[[Problem, Search], Ints] = SEARCHES.get(
+            self._name
+        ) or plugins.SCHEDULERS.load(self._name)
+        self._warned = False
+        # Once past its waiting point a vehicle could yield only by crossing slowly. The paper's
+        # planner does so anyway, and creeps up to the conflict.
+        creeps = site.scenario.planner == "qp_paper"
+        self._commit_line = site.first_conflict if creeps else site.waiting_point + 0.5 * site.scale
+        # Plans keep these allowances from each other, so schedules must too.
+        speed = np.array([site.profiles.speed(*each) for each in enumerate(site.first_conflict)])
+        self._headway = site.headway + allowances.trail * site.step + allowances.slack / speed
+
+    def committed(self, states: States, rows: Ints) -> Flags:
+        return stopping_points(self._site, states, rows) > self._commit_line[states.key[rows]]
+
+    def revise(self, states: States, rows: Ints, silent: Collection[str] = ()) -> Ints:
+        """A better order than `rows`, the present one, that nobody is unable to follow."""
+        blocked = self._blocked(states, rows, silent)
+        moving = rows[~blocked]
+        fixed = _with_predecessors(
+            self._site.meets, states.key[moving], self.committed(states, moving)
+        )
+        return np.concatenate([self.complete(states, moving[fixed], moving[~fixed]), rows[blocked]])
+
+    def complete(self, states: States, fixed: Ints, free: Ints) -> Ints:
+        """`fixed` as they are, then the best order of `free`, whose lanes are in order already."""
+        if len(free) > 1:
+            free = free[self._best(self.problem(states, fixed, free))]
+        return np.concatenate([fixed, free])
+
+    def problem(self, states: States, fixed: Ints, free: Ints) -> Problem:
+        site, scenario = self._site, self._site.scenario
+        now = states.tick * site.step
+        rows = np.concatenate([fixed, free])
+        keys, s, v = states.key[rows], states.s[rows], states.v[rows]
+        trip, outside = site.profiles.trip[keys], states.status[rows] == Status.WAITING
+        until_entry = np.maximum(states.arrival[rows] - now, 0.0)
+        earliest = np.where(outside, until_entry, site.profiles.time_to_leave(keys, s, v) - trip)
+        count = len(fixed)
+        ready, busy_until = _after(
+            keys[:count], earliest[:count], site.profiles.trip, self._headway
+        )
+        keys, s, v, trip, outside = (each[count:] for each in (keys, s, v, trip, outside))
+        until_entry, v_max = until_entry[count:] * outside, site.v_max[keys]
+        cap = _AIM * scenario.search.max_wait if scenario.traffic else np.inf
+        distance = site.first_conflict[keys] - s
+        spare = distance - v**2 / (2 * site.braking[keys])
+        return Problem(
+            ids=tuple([states.ids[row] for row in free.tolist()]),
+            lane=site.lane[keys],
+            key=keys,
+            earliest=earliest[count:],
+            trip=trip,
+            weight=states.weight[free],
+            due=states.since[free] + cap - now - trip,
+            headway=self._headway,
+            ready=ready,
+            busy_until=busy_until,
+            objective=scenario.objective,
+            incumbent=np.arange(len(free)),
+            cruising=until_entry - s / v_max,
+            # A scene's vehicles all arrive at 0; those further on came first.
+            arrival=np.where(
+                states.arrival[free] > 0, states.arrival[free] - now, -now - s / v_max
+            ),
+            distance=distance + until_entry * v,
+            reaction=until_entry + spare / np.maximum(v, 1e-3 * v_max),
+        )
+
+    def _best(self, problem: Problem) -> Ints:
+        settings = self._site.scenario.search
+        order = (
+            self._search(problem, settings) if self._name in SEARCHES else self._plugged(problem)
+        )
+        if abs(cost(problem, order) - cost(problem, problem.incumbent)) < _WORTH_A_CHANGE:
+            order = problem.incumbent
+        if self._name not in _KNOW_DUE_TIMES:
+            order = _urgent_first(problem, order, _URGENT * settings.max_wait)
+        return order
+
+    def _plugged(self, problem: Problem) -> Ints:
+        """A plug-in's order if it is valid, else the present one."""
+        try:
+            order = np.array(list(self._search(_sealed(problem), self._site.scenario.search)))
+            complaint = _flaw(problem, order)
+        except Exception as error:
+            complaint = f"it raised {error!r}"
+        if complaint is None:
+            return order.astype(np.int64)
+        if not self._warned:
+            self._warned = True
+            _log.warning("scheduler %s: %s; the present order was kept", self._name, complaint)
+        return problem.incumbent
+
+    def _blocked(self, states: States, rows: Ints, silent: Collection[str]) -> Flags:
+        """Those who stand indefinitely, and all who cannot be let past one that is blocked."""
+        blocked = states.status[rows] == Status.STALLED
+        if not silent and not blocked.any():
+            return blocked
+        site, keys = self._site, states.key[rows]
+        cannot_yield = shortfalls(site, self._allowances, states, rows).T > 0
+        deaf = np.array([states.ids[row] in silent for row in rows], dtype=bool)
+        cannot_yield[deaf] = site.meets[np.ix_(keys[deaf], keys)]
+        blocked |= deaf
+        for place in range(len(rows)):
+            if blocked[place]:
+                blocked[place + 1 :] |= cannot_yield[place, place + 1 :]
+        return blocked
+
+
+def _sealed(problem: Problem) -> Problem:
+    """A copy, so that a plug-in cannot change what the coordinator goes by."""
+    values = vars(problem).items()
+    return Problem(**{name: np.copy(v) if isinstance(v, np.ndarray) else v for name, v in values})
+
+
+def _flaw(problem: Problem, order: np.ndarray) -> str | None:
+    if order.dtype.kind not in "iu" or sorted(order.tolist()) != list(range(len(problem.ids))):
+        return "its order does not hold each vehicle's index once"
+    for lane in np.unique(problem.lane):
+        if (np.diff(order[problem.lane[order] == lane].astype(np.int64)) < 0).any():
+            return "its order has a vehicle overtake in its lane"
+    return None
+
+
+def _urgent_first(problem: Problem, order: Ints, urgent: float) -> Ints:
+    """Move up those who would be overdue and have little time left, a lane at a time."""
+    late = (releases(problem, order) > problem.due) & (problem.due - problem.earliest < urgent)
+    first: list[int] = []
+    for lane in dict.fromkeys(problem.lane[late][np.argsort(problem.due[late])].tolist()):
+        queue = np.flatnonzero(problem.lane == lane)
+        first += queue[problem.due[queue] < np.inf].tolist()
+    return np.array(list(dict.fromkeys([*first, *order.tolist()])), dtype=np.int64)

@@ -1,0 +1,1 @@
+"""The simulated world, and the loop that runs a scenario in one process."""

@@ -1,0 +1,49 @@
+"""A run's summary in a few lines."""
+
+from __future__ import annotations
+
+from typing import Any
+
+_MOST_IDS = 20
+
+
+def _ids(ids: list[str]) -> str:
+    shown = [name if name.isprintable() else ascii(name) for name in ids[:_MOST_IDS]]
+    return ", ".join(shown) + (f" and {len(ids) - _MOST_IDS} more" if len(ids) > _MOST_IDS else "")
+
+
+def _verdict(summary: dict[str, Any]) -> str:
+    if summary["status"] == "infeasible":
+        who = _ids(summary.get("doomed") or []) or "the vehicles"
+        return f"INFEASIBLE: no order that was allowed keeps {who} apart"
+    counts = f"{summary['overlaps']} box overlaps, {summary['body_overlaps']} body overlaps"
+    if "sumo_collisions" in summary:
+        counts = f"{summary['sumo_collisions']} collisions in SUMO; {counts}"
+    if summary["limit_violations"]:
+        counts += f", {summary['limit_violations']} limits broken"
+    if not summary["safe"]:
+        return f"UNSAFE: {counts}"
+    if summary["status"] == "stuck":
+        return f"STUCK: nobody has moved for a minute; {counts}"
+    return f"safe: {counts}" + (" (partial run)" if summary["partial"] else "")
+
+
+def digest(summary: dict[str, Any]) -> str:
+    rows = [("Verdict", _verdict(summary))]
+    if summary["status"] != "infeasible":
+        rows.append(("Served", f"{summary['served']} of {summary['arrived']} vehicles"))
+        if summary.get("order"):
+            rows.append(("Order", _ids(summary["order"])))
+        if summary.get("t_leave") is not None:
+            rows.append(("Last leaves", f"{summary['t_leave']:.2f} s"))
+        if summary.get("throughput") is not None:
+            rows.append(("Throughput", f"{summary['throughput']:.0f} veh/h/lane"))
+        if summary.get("mean_delay") is not None:
+            mean, worst = summary["mean_delay"], summary["max_delay"]
+            rows.append(("Delay", f"{mean:.2f} s on average, {worst:.2f} s at worst"))
+        if "optimal" in summary:
+            gap = summary.get("gap")
+            bound = "unknown" if gap is None else f"{gap:.2%}"
+            rows.append(("Optimum", "proven" if summary["optimal"] else f"not proven; gap {bound}"))
+    rows.append(("Wall time", f"{summary['wall_s']:.1f} s"))
+    return "\n".join(f"{name:<12}{text}" for name, text in rows)

@@ -1,0 +1,33 @@
+"""`cav run`: the whole system in one process, without ROS."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from cav_core.scenario import load_scenario
+from cav_sim.record.recorder import new_run_folder
+from cav_sim.simulation.controllers import exit_status
+from cav_sim.simulation.digest import digest
+from cav_tools import api
+from cav_tools.options import add_scenario
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in runs/")
+    parser.add_argument("--no-trajectories", action="store_true", help="skip trajectories.csv")
+    parser.add_argument("--bag", action="store_true", help="also record a rosbag2 folder")
+    parser.add_argument("--storage", choices=("mcap", "sqlite3"), help="the bag's format (mcap)")
+
+
+def main(args: argparse.Namespace) -> int:
+    scenario = load_scenario(args.scenario, args.set)
+    out = args.out or new_run_folder(Path(args.scenario or "paper").stem)
+    bag = args.storage or args.bag
+    summary = api.run(
+        scenario, out=out, trajectories=not args.no_trajectories, bag=bag, progress=True
+    )
+    print(digest(summary))
+    print(f"{'Folder':<12}{out}")
+    return exit_status(summary)
