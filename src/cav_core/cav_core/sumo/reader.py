@@ -22,6 +22,7 @@ from cav_core.geometry.curves import (
     resampled,
     stretch,
     through,
+    unit,
 )
 from cav_core.geometry.extension import Carriageway, Extended, extend
 from cav_core.geometry.junction import Arm, Junction, Lane
@@ -40,7 +41,7 @@ from cav_core.sumo.index import CAR, read_index
 from cav_core.sumo.zone import NetLane, Road, Way, read_surroundings, read_zone
 
 MAX_PATHS = 120
-MAX_EXTENT = 500.0  # m from the zone's centre to its furthest stop line
+MAX_EXTENT = 500.0  # m from the zone's centre to the furthest point inside it
 _LEAST_APPROACH = 0.8  # of the radius
 _SETBACKS = (0.0, 0.5, 1.0, 2.0)  # lane widths by which a road may give way to a tight turn
 
@@ -81,10 +82,10 @@ def _check_size(where: str, routes: list[Route], settings: JunctionSettings) -> 
         )
     if len(routes) > MAX_PATHS:
         raise InputError(f"{where} has {len(routes)} paths; a zone may have {MAX_PATHS}")
-    extent = max(np.hypot(*route.way.lanes[0].shape[-1]) for route in routes)
+    extent = max(np.hypot(*point) for route in routes for point in _marks(route.way))
     if not extent <= MAX_EXTENT:
         raise InputError(
-            f"{where} has a stop line {extent:.0f} m from its centre; the most is {MAX_EXTENT:g} m"
+            f"{where} reaches {extent:.4g} m from its centre; the most is {MAX_EXTENT:g} m"
         )
     least = 3 * max(route.way.lanes[0].width for route in routes)
     if not least <= settings.radius < math.inf:
@@ -125,11 +126,9 @@ class _Layout:
 
     def reach(self, road: Road) -> float:
         """How far out a road runs from the net's stop line."""
-        mouth = np.hypot(*np.mean([lane[0] for lane in self.roads[road].lanes], axis=0))
-        return max(
-            self.radius - float(mouth),
-            _LEAST_APPROACH * self.radius + self.setback[road] + self.width / 100,
-        )
+        mouth = np.mean([lane[0] for lane in self.roads[road].lanes], axis=0) @ unit(road.angle)
+        least = _LEAST_APPROACH * self.radius + self.setback[road] + self.width / 100
+        return max(self.radius - max(float(mouth), 0.0), least)
 
     def lane(self, road: Road, lane: NetLane) -> Curve:
         outward = self.roads[road].lanes[road.lanes.index(lane)]
@@ -169,6 +168,11 @@ def _drawn(road: Road, lane: NetLane, arm: Arm, reach: float) -> Floats:
         heading = road.angle if len(road.lanes) > 1 else arm.angle
         return line(points[0], heading, lane.width / 2).points
     return stretch(points, 0.0, min(length, reach))
+
+
+def _marks(way: Way) -> Floats:
+    within = [lane.shape for lane in way.lanes[1:-1]]
+    return np.vstack([way.lanes[0].shape[-1], *within, way.lanes[-1].shape[0]])
 
 
 def _inside(way: Way) -> Floats:

@@ -89,6 +89,8 @@ def read_surroundings(index: NetIndex, nodes: Collection[str]) -> Any:
         elif tag == "junction":
             if wanted := attributes["id"] in shown:
                 attributes = {"type": "unknown", "incLanes": "", "intLanes": ""} | attributes
+                if not math.isfinite(float(attributes["x"]) + float(attributes["y"])):
+                    raise ValueError(f"junction {attributes['id']} has no finite x and y")
         elif tag == "connection":
             if wanted := attributes["from"] in sources and attributes["to"] in edges:
                 attributes = {"dir": "s", "state": "M"} | attributes | {"tl": ""}
