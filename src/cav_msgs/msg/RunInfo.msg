@@ -3,7 +3,8 @@
 uint8 STARTING=0  # waiting for the scheduler and the planners
 uint8 RUNNING=1
 uint8 PAUSED=2
-uint8 FINISHED=3
+uint8 FINISHED=3  # it can still be reset
+uint8 CLOSED=4    # the simulation exits, and the other nodes with it
 
 std_msgs/Header header  # the stamp is tick * step of simulated time; the frame is "map"
 uint32 run              # rises at every reset; messages of another run are ignored

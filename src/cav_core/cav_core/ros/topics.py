@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -15,6 +16,7 @@ class RunState(IntEnum):
     RUNNING = 1
     PAUSED = 2
     FINISHED = 3
+    CLOSED = 4
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,26 @@ TRAJECTORIES = Topic("cav/trajectories", "cav_msgs/msg/Trajectory", 2000)
 OCCUPANCY = Topic("cav/occupancy_windows", "cav_msgs/msg/OccupancyWindows", 2000)
 ANSWERS = Topic("cav/answers", "cav_msgs/msg/Answers", 2000)
 CONTROLS = Topic("cav/controls", "cav_msgs/msg/Controls", 1000)
+HEARTBEATS = Topic("cav/heartbeats", "cav_msgs/msg/Heartbeat", 100)
 DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", 10)
 
 RECORDED = (CLOCK, TF, ROAD, MARKERS, RUN, TRUTH, STATES, SEQUENCE, TRAJECTORIES, OCCUPANCY)
-TOPICS = (*RECORDED, ANSWERS, CONTROLS, DIAGNOSTICS)
+TOPICS = (*RECORDED, ANSWERS, CONTROLS, HEARTBEATS, DIAGNOSTICS)
+
+
+def token(vehicle: str) -> str:
+    """An id as part of a ROS name. One that cannot be is spelled in hexadecimal."""
+    if re.fullmatch(r"(?!id_)[A-Za-z](_?[A-Za-z0-9])*", vehicle):
+        return vehicle
+    return "id_" + vehicle.encode().hex()
+
+
+def external_topics(vehicle: str) -> tuple[Topic, Topic, Topic]:
+    """An external vehicle's odometry, commands and path."""
+    base = f"cav/external/{token(vehicle)}"
+    return (
+        # Best effort, so that a publisher of either kind matches.
+        Topic(f"{base}/odometry", "nav_msgs/msg/Odometry", 5, reliable=False),
+        Topic(f"{base}/command", "cav_msgs/msg/DriveCommand", 10),
+        Topic(f"{base}/path", "nav_msgs/msg/Path", 1, latched=True),
+    )
