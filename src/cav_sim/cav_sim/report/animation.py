@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -119,7 +119,7 @@ def _palette(run: Run) -> Image.Image:
     colours = sorted(set(look.key_colours(run.site)))
     pairs = [(look.ASPHALT, each) for each in (look.GROUND, look.KERB, "white", *colours)]
     pairs += [(look.GROUND, each) for each in (look.KERB, FAINT, *colours)]
-    blends = [np.linspace(*to_rgba_array(pair)[:, :3], 5) for pair in pairs]
+    blends = [np.linspace(to_rgb(one), to_rgb(other), 5) for one, other in pairs]
     palette = Image.new("P", (1, 1))
     palette.putpalette(
         np.unique(np.round(255 * np.concatenate(blends)), axis=0).astype("u1").tobytes()

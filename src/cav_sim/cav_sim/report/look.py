@@ -41,7 +41,7 @@ def road(site: Site) -> Road:
     junction, marks = site.junction, markings(site.junction)
     dashed = [dash for line in marks.dividers for dash in dashes(line, 3 * site.scale)]
     inner = np.concatenate(
-        [np.array(path.pose(np.linspace(*path.inner, 5)))[:2].T for path in junction.paths]
+        [np.array(p.pose(np.linspace(p.inner[0], p.inner[1], 5)))[:2].T for p in junction.paths]
     )
     centre = (inner.min(axis=0) + inner.max(axis=0)) / 2
     far = 1.03 * float(np.abs(np.concatenate(marks.kerbs) - centre).max())

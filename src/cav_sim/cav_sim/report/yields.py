@@ -67,7 +67,8 @@ def find_yields(site: Site, tracks: Tracks) -> Yields:
     """
     by_key = {key: np.flatnonzero(tracks.key == key) for key in np.unique(tracks.key).tolist()}
     speed = float(site.v_max.max())
-    rows, blocks = [np.zeros((3, 0), dtype=np.int64)], []
+    rows = [np.zeros((3, 0), dtype=np.int64)]
+    blocks: list[Block] = []
     for (first, second), exact in site.table.items() if len(tracks) > 1 else ():
         if first not in by_key or second not in by_key:
             continue

@@ -108,7 +108,7 @@ class TopView {
   }
 
   stroke(path, colour, pixels, dash = []) {
-    Object.assign(this.pen, { strokeStyle: colour, lineWidth: pixels / this.zoom });
+    Object.assign(this.pen, { strokeStyle: colour, lineJoin: "round", lineWidth: pixels / this.zoom });
     this.pen.setLineDash(dash.map((length) => length / this.zoom));
     this.pen.stroke(path);
   }
