@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+import unicodedata
 from dataclasses import replace
 
 from cav_core.geometry.junction import Junction
@@ -22,13 +23,14 @@ _ARROW = re.compile(r"\s+to\s+|-*>|[\s→–-]")
 
 
 def _plain(route: str) -> str:
-    return _ARROW.sub("", route.casefold())
+    return _ARROW.sub("", unicodedata.normalize("NFKC", route).casefold())
 
 
 def _route(value: Value, junction: Junction) -> Path:
     text = value.text(400)
-    if text in junction.routes:
-        return junction.routes[text]
+    for path in junction.paths:
+        if path.name.casefold() == text.casefold():
+            return path
     plain = _plain(text)
     found = [path for path in junction.paths if _plain(path.name) == plain] or [
         path for path in junction.paths if _plain(path.origin + path.destination) == plain

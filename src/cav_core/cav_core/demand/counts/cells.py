@@ -6,7 +6,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_NOTHING = {"", "-", "--", "–", "—", "*", "n/a", "na", "#n/a", "null", "none", "nan", "."}
+_UNKNOWN = {"n/a", "na", "#n/a", "null", "none", "nan"}
+_NOTHING = {"", "-", "--", "–", "—", "*", ".", *_UNKNOWN}
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?=$|[ t,])|"
@@ -17,6 +18,11 @@ _RANGE = re.compile(rf"{_CLOCK}(?:\s*(?:[-–—]|to)\s*{_CLOCK})?")
 _ZONE = re.compile(r"\s*(z|utc|[-+]\d\d:?\d\d)$")
 HOUR = 3600
 DAY = 24 * HOUR
+
+
+def is_unknown(cell: str) -> bool:
+    """A word for a count that is missing, which need not mean that nobody came."""
+    return cell.casefold() in _UNKNOWN
 
 
 def is_blank(cell: str) -> bool:
@@ -46,6 +52,8 @@ def is_grouped(cell: str, mark: str | None) -> bool:
 
 def count(cell: str, mark: str | None) -> float | None:
     """None for a cell that is not a number of vehicles."""
+    if cell.isascii() and cell.isdecimal():
+        return float(cell)
     if is_blank(cell):
         return 0.0
     text = _digits(cell).removeprefix("+")

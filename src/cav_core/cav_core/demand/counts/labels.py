@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 # Degrees from east of the direction of travel, and of the change that a turn makes to it.
@@ -57,6 +58,7 @@ def _short(cell: str) -> str:
     return _WORD.sub(lambda match: _WORDS[match[1]], _letters(cell))
 
 
+@lru_cache(maxsize=4096)
 def column(cell: str) -> Column | None:
     """NBL, nb_left and "Northbound Left (veh/h)" are one column."""
     match = re.fullmatch(_APPROACH + _TURN, _short(cell))
@@ -71,6 +73,7 @@ def approach(cell: str) -> str | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def turn(cell: str) -> str | None:
     match = re.fullmatch(_TURN, _short(cell))
     return match[1].upper() if match else None

@@ -16,9 +16,10 @@ from cav_core.errors import InputError
 from cav_core.textfile import listing, quote, suggestion
 
 _SUMMARY = re.compile(
-    r"total|\bsum|gesamt|peak|phf|average|mean|\bmax|\bmin\b|percent|%|^#|^note|^source",
+    r"total|\bsum(me)?\b|gesamt|peak|phf|average|mean|\bmax|\bmin\b|percent|%|^#|^note|^source",
     re.IGNORECASE,
 )
+_TOTAL = re.compile(r"(grand )?(totals?|sum)\W*|#.*", re.IGNORECASE)
 _Line = tuple[Table, Row]
 
 
@@ -46,7 +47,7 @@ def _labels(table: Table, row: Row) -> list[str]:
 
 
 def _is_summary(table: Table, row: Row) -> bool:
-    if re.fullmatch(r"(?i)(grand )?(totals?|sum)\W*", row.cell(table.roles.get("id"))):
+    if _TOTAL.fullmatch(row.cell(table.roles.get("id"))):
         return True
     if cells.clock(cells.split_date(row.cell(table.roles.get("time")))[1]):
         return row.cells[0].startswith("#")
@@ -78,8 +79,8 @@ def _by_junction(tables: list[Table]) -> dict[str, list[_Line]]:
             if record is not None and row.cell(record).casefold() != "volume":
                 continue
             if _has_counts(table, row):
-                if not _is_summary(table, row):
-                    name = row.cell(table.roles.get("id")) or name
+                stated = row.cell(table.roles.get("id"))
+                name = stated if stated and not _TOTAL.fullmatch(stated) else name
                 found.setdefault(name, []).append((table, row))
     return {name: lines for name, lines in found.items() if name or len(found) == 1 or _real(lines)}
 
@@ -101,8 +102,7 @@ def _choose(found: list[str], wanted: str | None, junction: str, path: Path) -> 
     if len(found) == 1 or _same_id(junction) in known:
         return known.get(_same_id(junction), found[0])
     raise InputError(
-        f"{path}: has counts for {len(found)} junctions; "
-        f"set traffic.counts_id to one of {listing(found)}"
+        f"{path}: has {len(found)} sets of counts; set traffic.counts_id to one of {listing(found)}"
     )
 
 
@@ -136,10 +136,10 @@ def _times(lines: list[_Line]) -> list[tuple[int, int | None]]:
         if end and "time" in table.roles:
             length = cells.span(start, end[0])
         day = within or row.cell(table.roles.get("date")) or date
-        if day != date:
-            date, carried = day, 0
+        same_day = bool(times) and day == date
+        date, carried = day, carried if same_day else 0
         start += days.setdefault(date, len(days)) * DAY + carried
-        if times and not unit and 0 < (start - times[-1][0]) % (DAY // 2) <= HOUR:
+        if same_day and not unit and 0 < (start - times[-1][0]) % (DAY // 2) <= HOUR:
             # The clock wrapped, at midnight or from 12:45 to 1:00.
             wrapped = max(-((start - times[-1][0]) // (DAY // 2)), 0) * (DAY // 2)
             start, carried = start + wrapped, carried + wrapped
@@ -210,9 +210,44 @@ def _with_time_column(table: Table) -> Table:
     return table
 
 
+def _with_id_column(table: Table) -> Table:
+    """Rows that only a name tells apart, such as AM Peak and PM Peak, are chosen by that name."""
+    rows = [row for row in table.rows if _has_counts(table, row)]
+    if table.roles.keys() & {"id", "record", "end"} or 0 in table.columns.values():
+        return table
+    index = table.roles.get("time", 0)
+    names = [row.cell(index) for row in rows if not _TOTAL.fullmatch(row.cell(index))]
+    timed = "time" in table.roles and any(re.search(r"\d", name) for name in names)
+    if timed or len(names) < 2 or not all(names) or len(set(names)) < len(names):
+        return table
+    return replace(table, roles={"id": index})
+
+
+def _holes(lines: list[_Line]) -> list[str]:
+    """Blank cells mean no such movement, but not in a column that has counts elsewhere."""
+    written = [
+        (row, column, row.cell(index))
+        for table, row in lines
+        for column, index in table.columns.items()
+    ]
+    counted = {
+        column for _, column, cell in written if cell.strip("0") and not cells.is_blank(cell)
+    }
+    holes = [
+        (row, column)
+        for row, column, cell in written
+        if cells.is_unknown(cell) or (column in counted and cells.is_blank(cell))
+    ]
+    if not holes:
+        return []
+    more = f", as are {len(holes) - 1} more" if holes[1:] else ""
+    return [f"{holes[0][0].place}: {holes[0][1]} has no count and is taken as 0{more}."]
+
+
 def read_series(path: Path, wanted: str | None, junction: str) -> Series:
     """The counts with the id `wanted`; without it, the only ones, or those named `junction`."""
-    tables = [_with_time_column(t) for sheet in read_sheets(path) for t in find_tables(sheet)]
+    tables = [table for sheet in read_sheets(path) for table in find_tables(sheet)]
+    tables = [_with_id_column(_with_time_column(table)) for table in tables]
     if not tables:
         raise InputError(
             f"{path}: no header row with turning movements; accepted: columns named NBL, NBT, "
@@ -225,7 +260,8 @@ def read_series(path: Path, wanted: str | None, junction: str) -> Series:
     every = found[name]
     # A UTDF file may hold both; its timed counts say more than the hour's volumes.
     every = [line for line in every if "record" not in line[0].roles] or every
-    lines = _real(every) or every[:1]
+    totals = [line for line in every if any(map(_TOTAL.fullmatch, _labels(*line)))]
+    lines = _real(every) or [line for line in every if line not in totals] or every
     table = lines[0][0]
     timed = bool(table.roles.keys() & {"time", "end"}) and not _is_summary(*lines[0])
     if len(lines) == 1 and not re.search(
@@ -241,4 +277,4 @@ def read_series(path: Path, wanted: str | None, junction: str) -> Series:
         notes.append("Read the Volume row; PHF, Growth and HeavyVehicles are not applied.")
     warnings: list[str] = []
     intervals = _intervals(lines, timed, warnings)
-    return Series(name, timed, tuple(intervals), tuple(notes), tuple(warnings))
+    return Series(name, timed, tuple(intervals), tuple(notes), (*warnings, *_holes(lines)))
