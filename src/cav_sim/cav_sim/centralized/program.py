@@ -1,0 +1,203 @@
+"""The mixed-integer problem of a scene: minimise the sum of (v - v_max)^2 under either-or rules."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cav_core.arrays import Floats, Ints
+from cav_core.conflicts.frontier import Conflict
+from cav_core.motion.braking import braking_trajectory
+from cav_core.site import Site
+from cav_sim.centralized.wedges import Wedge, cover
+
+# How far a solution may break a constraint, in m or m/s. The table's own tolerance is 1 mm.
+TOLERANCE = 1e-5
+ALWAYS = -1  # in place of a choice
+_WASTE = 3.0  # m^2; see `cover`
+
+
+class Rules(NamedTuple):
+    """One entry to a rule. Rule r asks, for each k from `first` on, for one of three things.
+
+    A *wedge* is about the step from tick k to k + 1: the follower ends it at or behind `hold`, or
+    the leader begins it at or past `until`, or the leader is `value` ahead at both ends. Each is a
+    half-plane, so it also holds between the ticks.
+
+    A *speed limit* has one vehicle as leader and follower, and is about tick k: the vehicle is at
+    or behind `hold`, or at or past `until`, or no faster than `value`.
+    """
+
+    leader: Ints
+    follower: Ints
+    hold: Floats
+    until: Floats
+    value: Floats
+    first: Ints
+    choice: Ints  # the conflict whose order switches the rule on, or ALWAYS
+    side: Ints  # the order that does: 0 or 1
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Positions and speeds by vehicle and tick, with constant acceleration in between."""
+
+    s: Floats
+    v: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    step: float
+    v_max: Floats
+    a_max: Floats
+    braking: Floats
+    free: Motion  # flat out, heeding nothing
+    braked: Floats  # positions under full braking
+    least: Floats  # bounds on position, by vehicle and tick
+    most: Floats
+    rules: Rules
+    choices: int
+
+    def cost(self, motion: Motion) -> float:
+        return float(np.sum((motion.v - self.v_max[:, None]) ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """A safe solution to start from."""
+
+    motion: Motion
+    place: Ints  # of each vehicle in its passing order
+
+
+def flat_out(
+    s: float, v: float, v_max: float, a_max: float, step: float, count: int
+) -> tuple[Floats, Floats]:
+    """`count` positions and speeds, the given ones first."""
+    speeds = np.minimum(v + a_max * step * np.arange(count), v_max)
+    return s + np.r_[0.0, np.cumsum(speeds[1:] + speeds[:-1]) * step / 2], speeds
+
+
+def build_program(site: Site, keys: Ints, guide: Guide) -> Program:
+    """The problem from the guide's first state, in which all have left by its last tick."""
+    start, count = guide.motion, guide.motion.s.shape[1]
+    v_max, a_max, braking = site.v_max[keys], site.a_max[keys], site.braking[keys]
+    states = list(zip(start.s[:, 0].tolist(), start.v[:, 0].tolist(), strict=True))
+    free = [flat_out(*states[i], v_max[i], a_max[i], site.step, count) for i in range(len(keys))]
+    stops = [braking_trajectory(*states[i], braking[i], site.step)[0] for i in range(len(keys))]
+    braked = np.array([stop[np.minimum(np.arange(count), len(stop) - 1)] for stop in stops])
+    most = np.array([_within_limits(site, key, *states[i], count) for i, key in enumerate(keys)])
+    builder = _Builder(site, keys, guide, braked, np.maximum(most, start.s))
+    for i, key in enumerate(keys.tolist()):
+        builder.add_limits(i, key)
+    for i, j in itertools.combinations(range(len(keys)), 2):
+        builder.add_pair(*((i, j) if guide.place[i] < guide.place[j] else (j, i)))
+    least, most = builder.bounds
+    least[:, -1] = np.maximum(least[:, -1], site.length[keys])
+    motion = Motion(np.array([s for s, _ in free]), np.array([v for _, v in free]))
+    rules, choices = builder.rules(), builder.choices
+    return Program(site.step, v_max, a_max, braking, motion, braked, least, most, rules, choices)
+
+
+def _within_limits(site: Site, key: int, s: float, v: float, count: int) -> Floats:
+    """Positions that a vehicle which heeds the speed limits cannot be ahead of."""
+    step, positions = site.step, np.empty(count)
+    gain, top = site.a_max[key] * step, site.v_max[key]
+    for k in range(count):
+        positions[k] = s
+        faster = min(v + gain, top)
+        if len(site.profiles.stretches[key]) and s + faster * step < site.length[key]:
+            limit = max(site.profiles.speed(key, s), site.profiles.speed(key, s + faster * step))
+            faster = min(faster, limit)
+        s, v = s + (v + faster) * step / 2, faster
+    return positions
+
+
+def shortfall(wedge: Wedge, leader: Floats, follower: Floats) -> Floats:
+    """By how much each step of two trajectories misses the nearest of the three alternatives."""
+    gap = leader - follower
+    nearest = np.minimum(follower[1:] - wedge.hold, wedge.until - leader[:-1])
+    return np.minimum(nearest, wedge.lead - np.minimum(gap[:-1], gap[1:]))
+
+
+class _Builder:
+    def __init__(self, site: Site, keys: Ints, guide: Guide, least: Floats, most: Floats) -> None:
+        self._site, self._keys, self._guide = site, keys.tolist(), guide.motion
+        self._braked, self._fastest = least, most
+        self._rows: list[tuple[int, int, float, float, float, int, int, int]] = []
+        self._covers: dict[Conflict, list[Wedge]] = {}
+        self.bounds = least.copy(), most.copy()
+        self.choices = 0
+
+    def rules(self) -> Rules:
+        columns = np.array(self._rows, float).reshape(-1, len(Rules._fields)).T.copy()
+        leader, follower, first, choice, side = columns[[0, 1, 5, 6, 7]].astype(np.int64)
+        return Rules(leader, follower, columns[2], columns[3], columns[4], first, choice, side)
+
+    def add_limits(self, i: int, key: int) -> None:
+        for start, end, limit in self._site.profiles.stretches[key].tolist():
+            until = min(end, self._site.length[key])
+            self._rows.append((i, i, start, until, limit, 1, ALWAYS, 0))
+
+    def add_pair(self, i: int, j: int) -> None:
+        """`i` is before `j` in the guide's order."""
+        site, keys, now = self._site, self._keys, self._guide.s[:, 0]
+        for conflict in site.conflicts(keys[i], keys[j]):
+            if now[j] >= conflict.follower[1]:
+                continue
+            guided = self._wedges(conflict, i, j)
+            if conflict.shares_entry:
+                self._add(i, j, guided, ALWAYS, 0)
+            elif now[i] < conflict.leader[1] or now[j] <= conflict.frontier.follower[0]:
+                mirror = min(
+                    site.conflicts(keys[j], keys[i]),
+                    key=lambda other: (
+                        np.abs(np.subtract(other.leader, conflict.follower)).sum()
+                        + np.abs(np.subtract(other.follower, conflict.leader)).sum()
+                    ),
+                )
+                turned = self._wedges(mirror, j, i)
+                if self._possible(i, j, guided) and self._possible(j, i, turned):
+                    self._add(i, j, guided, self.choices, 0)
+                    self._add(j, i, turned, self.choices, 1)
+                    self.choices += 1
+                else:
+                    self._add(i, j, guided, ALWAYS, 0)
+
+    def _wedges(self, conflict: Conflict, leader: int, follower: int) -> list[Wedge]:
+        if conflict not in self._covers:
+            self._covers[conflict] = cover(conflict.frontier, _WASTE * self._site.scale**2)
+        ahead = self._guide.s[leader, 0]
+        return [wedge for wedge in self._covers[conflict] if ahead < wedge.until]
+
+    def _missed(self, leader: int, follower: int, wedge: Wedge) -> bool:
+        best = shortfall(wedge, self._fastest[leader], self._braked[follower])
+        return bool(best.max() > TOLERANCE)
+
+    def _possible(self, leader: int, follower: int, wedges: list[Wedge]) -> bool:
+        return not any(self._missed(leader, follower, wedge) for wedge in wedges)
+
+    def _add(self, leader: int, follower: int, wedges: list[Wedge], choice: int, side: int) -> None:
+        for wedge in wedges:
+            first = self._grace(leader, follower, wedge) if choice == ALWAYS else 0
+            self._rows.append((leader, follower, *wedge, first, choice, side))
+
+    def _grace(self, leader: int, follower: int, wedge: Wedge) -> int:
+        """The first step to which a wedge applies.
+
+        Two that start too close or too fast for its margin are kept at least as far apart as in
+        the guide, which is safe, until the guide keeps to the wedge.
+        """
+        if not self._missed(leader, follower, wedge):
+            return 0
+        s, (least, most) = self._guide.s, self.bounds
+        missed = np.flatnonzero(shortfall(wedge, s[leader], s[follower]) > TOLERANCE)
+        first = int(missed.max(initial=0)) + 1
+        span = slice(first + 1)
+        least[leader, span] = np.maximum(least[leader, span], s[leader, span])
+        most[follower, span] = np.minimum(most[follower, span], s[follower, span])
+        return first

@@ -1,0 +1,50 @@
+"""The bi-level method's solution of a scene, as the first incumbent."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from cav_core.protocol.messages import Frame, Message, States, Status
+from cav_core.site import Site
+from cav_sim.centralized.program import Guide, Motion, flat_out
+from cav_sim.record.recorder import Recorder
+from cav_sim.simulation import bilevel
+
+# The horizon, as a multiple of the time that the bi-level solution takes.
+_HORIZON = 1.5
+
+
+def warm_start(site: Site) -> tuple[Guide | None, dict[str, object]]:
+    """Run the scene. Returns its motion, in the scene's order, if all left; and its summary.
+
+    Past the end of its path a vehicle goes flat out, so that the cost does not depend on the
+    horizon.
+    """
+    scene = site.scenario.vehicles
+    tracks: dict[str, list[tuple[float, float]]] = {vehicle.id: [] for vehicle in scene}
+    left: set[str] = set()
+
+    def observe(message: Message | Frame) -> None:
+        if isinstance(message, States):
+            for row, vehicle in enumerate(message.ids):
+                if vehicle not in left:
+                    tracks[vehicle].append((message.s[row], message.v[row]))
+                if message.status[row] == Status.LEFT:
+                    left.add(vehicle)
+
+    summary = bilevel.run(site, Recorder(site), observe)
+    if summary["status"] != "finished":
+        return None, summary
+    recovery = float(np.max(site.v_max / site.a_max)) / site.step
+    count = math.ceil(_HORIZON * max(map(len, tracks.values())) + recovery)
+    s, v = np.empty((2, len(scene), count))
+    for i, vehicle in enumerate(scene):
+        key, end = site.key(vehicle.route, vehicle.vehicle_class), len(tracks[vehicle.id]) - 1
+        s[i, : end + 1], v[i, : end + 1] = np.array(tracks[vehicle.id]).T
+        s[i, end:], v[i, end:] = flat_out(
+            s[i, end], v[i, end], site.v_max[key], site.a_max[key], site.step, count - end
+        )
+    place = np.array([summary["order"].index(vehicle.id) for vehicle in scene])
+    return Guide(Motion(s, v), place), summary
