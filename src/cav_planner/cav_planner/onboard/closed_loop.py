@@ -42,7 +42,7 @@ class _Vehicle:
     commitments: Commitments
     yields_to: tuple[Leader, ...] = ()
     follows: tuple[str, ...] = ()  # whose plans its own must stay behind
-    due: int | None = 0  # the tick since which it has reason to check its plan
+    due: int | None = 0  # the tick from which it has reason to check its plan
     stalled: bool = False
 
 
@@ -222,6 +222,8 @@ class ClosedLoop:
     def _wake(self, vehicle: _Vehicle) -> None:
         if vehicle.due is None:
             vehicle.due = self._tick
+        else:  # one that has put off its next plan is in no hurry
+            vehicle.due = min(vehicle.due, self._tick + ticks(_PAUSE, self._site.step))
 
     def _send(self, seat: Seat, plan: Plan, sent: int) -> Plan:
         self._plan_link.send(self._tick, plan)
@@ -259,7 +261,8 @@ class ClosedLoop:
             restart = (now == _STALLED) != vehicle.stalled or seat.intent is None
             if name in lost and seat.intent is not None:
                 restart |= now == _WAITING or tick >= seat.intent.plan.tick + pause
-            if not (restart or vehicle.due is not None) or not vehicle.commitments.granted:
+            due = restart or (vehicle.due is not None and vehicle.due <= tick)
+            if not due or not vehicle.commitments.granted:
                 continue
             if deadline is not None and time.perf_counter() > deadline:
                 break
@@ -271,14 +274,14 @@ class ClosedLoop:
 
     def _revise(self, states: States, vehicle: _Vehicle, status: int, restart: bool) -> Plan | None:
         seat, tick, step = vehicle.seat, states.tick, self._site.step
-        self._wake(vehicle)
-        assert vehicle.due is not None and vehicle.commitments.confirmed is not None
+        vehicle.due = tick if vehicle.due is None else min(vehicle.due, tick)
+        assert vehicle.commitments.confirmed is not None
         patient = tick < vehicle.due + ticks(_PATIENCE, step) and status != _STALLED
         if patient and not all(name in self._plans for name in vehicle.follows):
             return None
         ranking = vehicle.commitments.confirmed
         basis = [self._plan_of(seat, leader) for leader in ranking.leaders[seat.vehicle]]
-        s, v = np.nan_to_num(self._estimate[seat.slot]).tolist()
+        s, v = (0.0, 0.0) if status == _WAITING else self._estimate[seat.slot].tolist()
         arrival = float(states.arrival[self._seats.row[seat.vehicle]])
         ego = Ego(seat.vehicle, seat.key, tick, status, s, v, arrival)
         stamp = (*ranking.order.number, seat.version + 1)
@@ -287,7 +290,9 @@ class ClosedLoop:
         if vehicle.stalled and current is not None:
             return None
         intent = self._planning.revise(ego, basis, current, stamp, strict=False)
-        if intent is None or (intent is seat.intent and tick > 0):
+        assert intent is not None
+        vehicle.due = intent.review
+        if current is not None and intent.plan is current.plan and tick > 0:
             return None
         seat.intent, seat.version = intent, intent.plan.version
         self._tracker.follow(seat.slot, intent.plan)
@@ -324,7 +329,7 @@ class ClosedLoop:
         guarded: Flags = np.zeros(len(status), dtype=bool)
         if site.scenario.protected:
             allowed = guard.limit(tick, slots, keys, s, v, wanted)
-            guarded[inside] = (allowed < wanted - 0.01 * site.scale) & (v > 0)
+            guarded[inside] = (allowed < wanted - 0.1 * site.braking[keys]) & (v > 0)
             wanted = allowed
         acceleration[inside] = wanted
         guard.commanded(slots, wanted)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import logging
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cav_core.arrays import Floats
 from cav_core.motion.bounds import Frontiers
-from cav_core.motion.braking import braking_trajectory
+from cav_core.motion.braking import braking_trajectory, stopping_point
 from cav_core.protocol.allowances import Allowances
 from cav_core.protocol.messages import Plan, Status
 from cav_core.site import Site
@@ -25,6 +25,9 @@ _NOTHING = np.empty(0)
 _GAIN, _NOISY_GAIN = 0.01, 0.05
 # Seconds over which a vehicle that is inside its allowances falls back out of them.
 _EASING = 4.0
+# News ripples through a queue in waves. A vehicle with a long wait ahead lets them pass: between
+# two plans it pauses for this share of that wait, and at most this many seconds.
+_PAUSE_SHARE, _LONGEST_PAUSE = 0.3, 3.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Intent:
     plan: Plan
     exit: float  # tick; inf while the way is blocked
     hold: float  # how far it could get
+    review: int | None = None  # the tick at which to look again, if the plan is out of date
 
 
 class Planning:
@@ -105,8 +109,11 @@ class Planning:
             task = Task(course, ego.s, ego.v, bound, stops, floor)
         exit_tick = ego.tick + wait + task.earliest_exit
         hold = min(float(task.allowed[-1]), course.length)
-        if current is not None and self._stands(current, ego, bound, exit_tick, hold, strict):
-            return current
+        if current is not None and len(current.plan.s):
+            if self._stands(current, ego, bound, stops, exit_tick, hold, strict):
+                return current if current.review is None else replace(current, review=None)
+            if not strict and (review := self._can_wait(current, ego, bound, exit_tick)):
+                return replace(current, review=review)
         s, v, fallback = self._solve(task)
         spent = time.perf_counter() - began
         plan = Plan(ego.vehicle, ego.key, *stamp, ego.tick, ego.tick + wait, s, v, spent, fallback)
@@ -157,7 +164,8 @@ class Planning:
         least = extended(least, len(bound))
         if strict:
             exact = self._bounds(ego, leaders, least, site.exact_frontiers, strict)[0]
-            if kernels.excess(least, 0, exact) > 0.3 * tolerance:
+            # Braking in whole steps ends up to 6 mm beyond the stopping point.
+            if kernels.excess(least, 0, exact) > 0.7 * tolerance:
                 return None
             bound = np.minimum(bound, exact)
         return np.maximum(bound, least), stops
@@ -171,16 +179,38 @@ class Planning:
         return np.minimum.accumulate((bound + over * fading)[::-1])[::-1].copy()
 
     def _stands(
-        self, current: Intent, ego: Ego, bound: Floats, exit_tick: float, hold: float, strict: bool
+        self,
+        current: Intent,
+        ego: Ego,
+        bound: Floats,
+        stops: Floats,
+        exit_tick: float,
+        hold: float,
+        strict: bool,
     ) -> bool:
         plan, course = current.plan, self.courses[ego.key]
-        if len(plan.s) == 0:
-            return False
         gain = (_GAIN if strict else _NOISY_GAIN) / course.step
         if exit_tick < current.exit - gain or abs(hold - current.hold) > course.vehicle.length / 4:
             return False
-        tolerance = 1e-6 if strict else 5 * course.tolerance + self._allowances.slack / 4
-        return kernels.excess(plan.s, plan.start - ego.tick, bound) <= tolerance
+        tolerance = 1e-6 if strict else self._allowances.slack / 3 + course.tolerance
+        if kernels.excess(plan.s, plan.start - ego.tick, bound) > tolerance:
+            return False
+        if stops is UNBOUNDED:
+            return True
+        stopping = stopping_point(plan.s, plan.v, self._site.braking[ego.key])
+        return kernels.excess(stopping, plan.start - ego.tick, stops) <= tolerance
+
+    def _can_wait(self, current: Intent, ego: Ego, bound: Floats, exit_tick: float) -> int | None:
+        """The tick until which an outdated plan may stay, if that is later than now."""
+        site, plan = self._site, current.plan
+        wait = min(exit_tick, current.exit) - ego.tick - site.profiles.trip[ego.key] / site.step
+        review = plan.tick + int(min(_PAUSE_SHARE * wait, _LONGEST_PAUSE / site.step))
+        if review <= ego.tick:
+            return None
+        braking = site.v_max[ego.key] / site.braking[ego.key] / site.step
+        meanwhile = plan.s[: max(review + int(braking) - plan.start, 1)]
+        safe = kernels.excess(meanwhile, plan.start - ego.tick, bound) <= self._allowances.slack
+        return review if safe or plan.start > review else None
 
     def _solve(self, task: Task) -> tuple[Floats, Floats, bool]:
         """Positions, speeds, and whether the envelope had to stand in for the planner."""
