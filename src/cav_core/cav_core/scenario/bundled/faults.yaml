@@ -7,5 +7,5 @@ faults:
   delay: 0.1
   position_noise: 0.1
   actuator_lag: 0.1
-  breakdowns: [{vehicle: D5, time: 30, duration: 10}]
+  breakdowns: [{vehicle: D6, time: 18, duration: 10}]
   outages: [{node: scheduler, time: 90, duration: 10}]
