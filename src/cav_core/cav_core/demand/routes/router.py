@@ -19,7 +19,7 @@ def _admits(lane: Attributes, kind: str) -> bool:
 
 
 class Router:
-    """At the speed limits, as duarouter does on an empty net, for one SUMO vClass."""
+    """At the speed limits, with no time lost in junctions, for one SUMO vClass."""
 
     def __init__(self, net: str, kind: str) -> None:
         self._kind = kind
