@@ -137,7 +137,7 @@ def test_net_at_a_tenth_of_the_size(tmp_path):
 
 def test_short_approaches_are_extended_and_said_to_be(tmp_path):
     junction = read(convert(tmp_path, CROSS | {"n": (0, 7.4), "w": (-30, 10)}, edge='numLanes="2"'))
-    assert any("arm N (edge nc) is 0.2 m long and was extended" in note for note in junction.notes)
+    assert re.match(r"Short roads were extended: N in by 8\d\.\d m; N out", junction.notes[0])
     assert_sound(junction)
 
 
@@ -147,7 +147,7 @@ def test_roads_that_point_at_each_other_are_bent_apart(tmp_path):
         '<edge id="nc" from="n" to="c" shape="0,25"/><edge id="ec" from="e" to="c" shape="25,0"/>'
     )
     junction = read(convert(tmp_path, nodes, "c=s c=w", extra=hooks))
-    assert any("to keep clear" in note for note in junction.notes)
+    assert any("To keep clear" in note for note in junction.notes)
     assert_sound(junction)
 
 

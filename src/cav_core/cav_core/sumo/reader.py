@@ -252,24 +252,24 @@ def _spans(way: Way, curve: Curve, layout: _Layout) -> tuple[LaneSpan, ...]:
 def _notes(
     arms: dict[Road, Arm], routes: list[Route], layout: _Layout, ways: int
 ) -> tuple[str, ...]:
-    notes = []
+    extended, diverted, shortened = [], [], []
     for road, arm in arms.items():
-        laid, label = layout.roads[road], "approach" if road.incoming else "exit"
+        laid, name = layout.roads[road], f"{arm.name} {'in' if road.incoming else 'out'}"
         drawn = min(arc_lengths(lane.shape)[-1] for lane in road.lanes)
-        subject = f"The {label} of arm {arm.name} (edge {road.id})"
         added = layout.reach(road) - min(laid.kept, drawn)
         if added > layout.width / 3:
-            cut = laid.kept < drawn - layout.width
-            size = f"is followed for {laid.kept:.0f} m" if cut else f"is {drawn:.1f} m long"
-            bend = (
-                f", bent {abs(math.degrees(laid.turn)):.0f} degrees"
-                if abs(laid.turn) > 0.01
-                else ""
-            )
-            reason = " to keep clear of other lanes" if cut or bend else ""
-            notes.append(f"{subject} {size} and was extended by {added:.0f} m{bend}{reason}.")
+            extended.append(f"{name} by {added:.3g} m")
+            if laid.kept < drawn - layout.width or abs(laid.turn) > 0.01:
+                turn = abs(math.degrees(laid.turn))
+                diverted.append(f"{name} after {laid.kept:.3g} m, bent {turn:.0f} degrees")
         if layout.setback[road]:
-            notes.append(f"{subject} gives {layout.setback[road]:.1f} m to widen a tight turn.")
+            shortened.append(f"{name} by {layout.setback[road]:.2g} m")
+    changes = {
+        "Short roads were extended": extended,
+        "To keep clear of other lanes, roads leave the net's line": diverted,
+        "To widen a tight turn, the junction reaches further up": shortened,
+    }
+    notes = [f"{change}: {'; '.join(roads)}." for change, roads in changes.items() if roads]
     if any(not (a.internal or b.internal) for r in routes for a, b in pairwise(r.way.lanes)):
         notes.append("The net lacks internal lanes, so curves were drawn across the junction.")
     if ways > len(routes):

@@ -13,7 +13,7 @@ from shapely.geometry import Polygon
 
 from cav_core.arrays import Floats
 from cav_core.geometry.build import build_junction
-from cav_core.geometry.curves import unit
+from cav_core.geometry.curves import direction, unit
 from cav_core.geometry.junction import Junction
 from cav_core.geometry.path import LaneSpan
 from cav_core.scenario.settings import VehicleClass
@@ -96,9 +96,8 @@ def _replay(run: Run, junction: Junction, driver: Driver, proof: Proof, own_lane
         """The body as the run has it, and how far SUMO's pose in a turn puts a corner from it."""
         length, width = lengths[number], widths[number]
         ours = _corners(np.array([row.x, row.y]), row.heading, length, width)
-        x, y, bearing = driver.front(number)
-        heading = math.radians(90 - bearing)
-        theirs = _corners((x, y) - offset - length / 2 * unit(heading), heading, length, width)
+        front, back = driver.bumpers(number, placements[number]) - offset
+        theirs = _corners((front + back) / 2, direction(back, front), math.dist(front, back), width)
         path = junction.routes[fleet.route[number]]
         turning = np.ptp(path.pose(row.s + np.linspace(-length, length, 9))[2]) > _BEND
         return Polygon(ours), turning * min(np.hypot(*(ours - theirs).T).max(), length / 2)
@@ -110,10 +109,11 @@ def _replay(run: Run, junction: Junction, driver: Driver, proof: Proof, own_lane
         }
         for a, b in driver.step(placements):
             (first, shift_a), (second, shift_b) = body(a, rows[a]), body(b, rows[b])
-            clearance = first.distance(second)
+            clearance = round(first.distance(second), 3)
             pose_only = bool(0 < clearance <= shift_a + shift_b)
-            # SUMO repeats a crash at every step; the first that counts is kept.
-            if (a, b) not in found or (found[a, b].pose_only and not pose_only):
+            # SUMO repeats a crash at every step; the first of the worst is kept.
+            known = found.get((a, b))
+            if not known or (pose_only, clearance) < (known.pose_only, known.clearance):
                 names, routes = (fleet.ids[a], fleet.ids[b]), (fleet.route[a], fleet.route[b])
                 found[a, b] = Collision(time, names, routes, clearance, pose_only)
     return Verdict(own_lanes, proof, tuple(found.values()), total, driver.placed - before)

@@ -8,7 +8,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from types import ModuleType
 
+import numpy as np
+
+from cav_core.arrays import Floats
 from cav_core.errors import InputError, require
+from cav_core.geometry.curves import arc_lengths, points_at
 from cav_core.geometry.path import LaneSpan
 
 _STEP = 0.1  # SUMO's own; one step is taken for each tick, however long that was
@@ -83,13 +87,26 @@ class Driver:
             self._confirm(str(number), self._routes[vehicles[number].route], target)
         self._at = targets
         self.placed += len(targets)
+        if self._sumo.simulation.getCollisions():
+            # SUMO also looks before it moves anyone. A step at rest leaves only what holds now.
+            for number in targets:
+                self._sumo.vehicle.setSpeed(str(number), 0.0)
+            self._sumo.simulationStep()
         hits = ((int(c.collider), int(c.victim)) for c in self._sumo.simulation.getCollisions())
         return {(min(pair), max(pair)) for pair in hits}
 
-    def front(self, number: int) -> tuple[float, float, float]:
-        """x and y of the front bumper, and degrees clockwise from the north, as SUMO has them."""
-        x, y = self._sumo.vehicle.getPosition(str(number))
-        return x, y, self._sumo.vehicle.getAngle(str(number))
+    def bumpers(self, number: int, vehicle: Placement) -> Floats:
+        """Front and back as SUMO has them: both on the lanes' centre line."""
+        spans, lengths = self._routes[vehicle.route], self._lengths[vehicle.route]
+        k, position = self._at[number]
+        position -= vehicle.length
+        while position < 0 and k:
+            k -= 1
+            position += lengths[k]
+        shape = np.array(self._sumo.lane.getShape(spans[k].lane))
+        along = position / lengths[k] * arc_lengths(shape)[-1]
+        back = points_at(shape, np.array([along]))[0]
+        return np.array([self._sumo.vehicle.getPosition(str(number)), back])
 
     def _send(self, number: int, vehicle: Placement, target: tuple[int, float]) -> None:
         api, name, spans = self._sumo.vehicle, str(number), self._routes[vehicle.route]

@@ -13,7 +13,7 @@ from xml.sax.saxutils import quoteattr
 from cav_core import __version__
 from cav_core.errors import InputError
 from cav_core.geometry.build import build_junction
-from cav_sim.record.folder import replacing
+from cav_sim.record.folder import drafting
 from cav_sim.record.reader import Run
 from cav_sim.verify.driver import lane_position
 from cav_sim.verify.ticks import check_vehicles, ticks
@@ -35,7 +35,7 @@ def write_fcd(run: Run, file: pathlib.Path) -> None:
     if file.exists() and not _is_export(file, packed):
         raise InputError(f"{file}: exists and is not an earlier export; choose another name")
     packer = zlib.compressobj(3, wbits=_GZIP)
-    with replacing(file) as sink:
+    with drafting(file) as draft, draft.open("wb") as sink:
         for text in _text(run):
             sink.write(packer.compress(text.encode()) if packed else text.encode())
         if packed:
