@@ -69,6 +69,8 @@ class Recorder:
     ) -> None:
         self.site = site
         self.folder = None if folder is None else Path(folder)
+        # Set to a list, it gathers the calls that frames do not show, by name: a bag keeps them.
+        self.journal: list[tuple[Any, ...]] | None = None
         self._began = perf_counter()
         self._ledger = Ledger(site)
         self._buffer = FrameBuffer(site, self._ledger.numbers)
@@ -89,16 +91,20 @@ class Recorder:
 
     def arrive(self, arrival: Arrival, unhindered: float) -> None:
         """May come ahead of its time. `unhindered` is the trip's time with nobody else there."""
+        self._note("arrive", arrival, unhindered)
         self._ledger.arrive(arrival, unhindered)
 
     def head(self, vehicle: str, time: float) -> None:
         """It reached the head of its entry queue."""
+        self._note("head", vehicle, time)
         self._ledger.head(vehicle, time)
 
     def enter(self, vehicle: str, time: float) -> None:
+        self._note("enter", vehicle, time)
         self._ledger.enter(vehicle, time)
 
     def leave(self, vehicle: str, time: float) -> None:
+        self._note("leave", vehicle, time)
         self._delay += self._ledger.leave(vehicle, time)
         self._newly_served.append(self._ledger.numbers[vehicle])
         self._served += 1
@@ -137,12 +143,17 @@ class Recorder:
             self._flush()
             vehicles = self._vehicles()
             summary = self._summary(status, vehicles, extra or {})
+            self._note("finish", summary)
             if self._writer:
                 self._writer.write_vehicles(vehicles)
                 self._writer.write_summary(summary)
         if self.folder is not None and self.site.scenario.report:
             self._write_report(self.folder)
         return summary
+
+    def _note(self, *call: Any) -> None:
+        if self.journal is not None:
+            self.journal.append(call)
 
     def _flush(self) -> None:
         motion = self._buffer.take()
