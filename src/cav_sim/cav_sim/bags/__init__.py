@@ -1,0 +1,1 @@
+"""Recording to rosbag2, reading it back and playing it."""

@@ -1,0 +1,1 @@
+"""The scene for RViz: clock, TF and markers, with no transport in it."""

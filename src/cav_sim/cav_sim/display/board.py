@@ -1,0 +1,83 @@
+"""The running figures and the legend, on open ground beside the junction."""
+
+from __future__ import annotations
+
+import numpy as np
+from shapely.geometry import box
+from shapely.ops import unary_union
+
+from cav_core.arrays import Floats
+from cav_core.geometry.surface import road_surface
+from cav_core.site import Site
+from cav_sim.display import palette
+from cav_sim.display.layout import Layout
+from cav_sim.display.pen import Pen
+from cav_sim.record.recorder import Running
+
+_HALF = np.array([11.5, 5.5])  # of a panel, in letters
+
+
+def _open_ground(site: Site, layout: Layout) -> list[Floats]:
+    """The centres of two panels that cover as little as can be: upper left, then upper right."""
+    taken = unary_union(road_surface(site.junction)).buffer(4 * layout.letter)
+    half = _HALF * layout.letter
+    across, up = np.meshgrid(np.linspace(-1.1, 1.1, 12), np.linspace(-0.6, 0.9, 11))
+    spots = layout.centre + layout.reach * np.column_stack([across.ravel(), up.ravel()])
+    panels = [box(*(spot - half), *(spot + half)) for spot in spots]
+    chosen = []
+    for wish in ([-0.85, 0.75], [0.85, 0.75]):
+        covered = np.array([taken.intersection(panel).area / panel.area for panel in panels])
+        detour = np.hypot(*((spots - layout.centre) / layout.reach - wish).T)
+        best = int(np.argmin(30 * covered + detour))
+        chosen.append(spots[best])
+        taken = taken.union(panels[best])
+    return chosen
+
+
+class Board:
+    """Each word is a marker of its own: RViz makes a space as wide at 1:10 as at full size."""
+
+    def __init__(self, site: Site, layout: Layout) -> None:
+        self._letter = layout.letter
+        self._figures, self._legend = _open_ground(site, layout)
+
+    def draw_figures(self, pen: Pen, running: Running) -> None:
+        figures = {
+            "time": f"{running.time:.1f}s",
+            "served": str(running.served),
+            "veh/h/lane": f"{running.throughput:.0f}",
+            "delay": f"{running.mean_delay:.1f}s",
+        }
+        for number, (caption, value) in enumerate(figures.items()):
+            across, up = 11.0 * (number % 2) - 5.5, 4.5 - 7.0 * (number // 2)
+            self._word(pen, "figures", self._figures, (across, up), 2.4, palette.TEXT, value)
+            self._word(
+                pen, "figures", self._figures, (across, up - 2.6), 1.2, palette.CAPTION, caption
+            )
+        if running.overlaps:
+            alarm, text = palette.VEHICLE["stalled"], f"OVERLAPS:{running.overlaps}"
+            self._word(pen, "figures", self._figures, (0.0, -8.0), 1.8, alarm, text)
+
+    def draw_legend(self, pen: Pen) -> None:
+        columns = (
+            {"VEHICLES": palette.CAPTION, **palette.VEHICLE},
+            {"REGIONS": palette.CAPTION, **palette.REGION},
+        )
+        for across, words in zip((-5.5, 5.5), columns, strict=True):
+            for row, (word, colour) in enumerate(words.items()):
+                place, solid = (across, 5.0 - 2.1 * row), (*colour[:3], 1.0)
+                self._word(pen, "legend", self._legend, place, 1.2, solid, word)
+        self._word(pen, "legend", self._legend, (5.5, -5.5), 1.2, palette.YIELD, "yields->")
+
+    def _word(
+        self,
+        pen: Pen,
+        layer: str,
+        panel: Floats,
+        place: tuple[float, float],
+        height: float,
+        colour: palette.Colour,
+        text: str,
+    ) -> None:
+        x, y = panel + self._letter * np.array(place)
+        pen.text(layer, pen.pose(x, y, 2 * self._letter), height * self._letter, colour, text)

@@ -1,0 +1,69 @@
+"""What never changes: the road, its markings, the arms' names and the legend."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from cav_core.arrays import Floats
+from cav_core.geometry.curves import arc_lengths, points_at
+from cav_core.geometry.junction import Lane
+from cav_core.geometry.surface import dashes, markings, road_triangles
+from cav_core.ros.factory import Factory
+from cav_core.site import Site
+from cav_sim.display import palette
+from cav_sim.display.board import Board
+from cav_sim.display.layout import Layout
+from cav_sim.display.pen import Pen, printable
+from cav_sim.display.shapes import stripe
+
+_ARROW = np.array([[[0, 0], [-1.8, 0.6], [-1.8, -0.6]]])
+
+
+def _arrow(lane: Lane, unit: float) -> Floats:
+    """The driving direction, painted a little way from the junction."""
+    length = arc_lengths(lane.centre)[-1]
+    away = min(12 * unit, length / 2)
+    at = length - away if lane.incoming else away
+    tail, tip = points_at(lane.centre, np.array([at - 2 * unit, at + 2 * unit]))
+    along = (tip - tail) / max(np.hypot(*(tip - tail)), 1e-9)
+    head = tip + unit * _ARROW @ np.array([along, [-along[1], along[0]]])
+    return np.concatenate([head, stripe(np.array([tail, tip - 1.8 * unit * along]), 0.3 * unit)])
+
+
+def _name_arms(pen: Pen, site: Site, layout: Layout) -> None:
+    for arm in site.junction.arms:
+        lanes = [lane for lane in site.junction.lanes if lane.arm == arm.name]
+        if lanes:
+            across = np.array([-np.sin(arm.angle), np.cos(arm.angle)])
+            outwards = [lane.centre[::-1] if lane.incoming else lane.centre for lane in lanes]
+            spots = np.array(
+                [points_at(line, np.array([20 * layout.unit]))[0] for line in outwards]
+            )
+            outer = int(np.argmax(spots @ across))
+            x, y = spots[outer] + across * (lanes[outer].width / 2 + 2.5 * layout.letter)
+            pose = pen.pose(x, y, layout.letter)
+            pen.text("arms", pose, 1.6 * layout.letter, palette.CAPTION, printable(arm.name))
+
+
+def road_markers(site: Site, layout: Layout, board: Board, factory: Factory) -> Any:
+    """Stamped 0, which RViz takes as any time, so the one message serves the whole run."""
+    junction, unit, pen = site.junction, layout.unit, Pen(factory)
+    marks = markings(junction)
+    pen.begin(0.0, clear=True)
+    paved = road_triangles(junction)
+    pen.triangles("road", pen.points(paved, layout.height(-2)), palette.ASPHALT, lit=False)
+    kerbs = np.concatenate([stripe(line, 0.4 * unit) for line in marks.kerbs])
+    pen.triangles("road", pen.points(kerbs, layout.height(-1)), palette.KERB, lit=False)
+    dashed = [dash for line in marks.dividers for dash in dashes(line, 3 * unit)]
+    paint = [
+        *(stripe(line, 0.22 * unit) for line in (*marks.centre_lines, *dashed)),
+        *(stripe(line, 0.5 * unit) for line in marks.stop_lines),
+        *(_arrow(lane, unit) for lane in junction.lanes),
+    ]
+    corners = pen.points(np.concatenate(paint), layout.height(-1))
+    pen.triangles("markings", corners, palette.PAINT, lit=False)
+    _name_arms(pen, site, layout)
+    board.draw_legend(pen)
+    return pen.finish()

@@ -1,0 +1,93 @@
+"""One run as RViz shows it. The live node and `cav run --bag` both draw with this."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from cav_core.protocol.messages import Frame, Message
+from cav_core.ros.factory import Factory
+from cav_core.ros.topics import CLOCK, MARKERS, ROAD, TF, Topic, token
+from cav_core.site import Site
+from cav_sim.display.board import Board
+from cav_sim.display.layout import Layout
+from cav_sim.display.pen import Pen
+from cav_sim.display.regions import Regions
+from cav_sim.display.road import road_markers
+from cav_sim.display.snapshot import Onlooker
+from cav_sim.display.vehicles import Vehicles
+from cav_sim.display.yielding import Yielding
+from cav_sim.record.buffer import Poses
+from cav_sim.record.recorder import Running
+
+Drawn = list[tuple[Topic, Any]]
+
+
+class Scene:
+    """`draw` each frame, and `hear` the protocol's messages in between.
+
+    Each simulated second begins with the road and a cleared scene, so that a viewer recovers
+    wherever a recording starts or jumps.
+    """
+
+    def __init__(self, site: Site, factory: Factory, running: Callable[[], Running]) -> None:
+        self._site, self._factory, self._running = site, factory, running
+        self._onlooker, self._pen = Onlooker(site), Pen(factory)
+        layout = Layout.of(site)
+        self._board = Board(site, layout)
+        self._road = road_markers(site, layout, self._board, factory)
+        self._layers = (
+            Regions(site, layout, self._pen),
+            Vehicles(site, layout, self._pen),
+            Yielding(site, layout, self._pen),
+        )
+        self._last: tuple[Frame, Poses] | None = None
+        self._second: int | None = None
+
+    def hear(self, message: Message) -> None:
+        self._onlooker.hear(message)
+
+    def draw(self, frame: Frame, poses: Poses | None = None, markers: bool = True) -> Drawn:
+        """In the order to publish. `poses` is everyone's, if any vehicle is off its path."""
+        seconds = frame.tick * self._site.step
+        poses = self._site.poses(frame.key, frame.s) if poses is None else poses
+        self._last = frame, poses
+        clock = self._factory(CLOCK.type, clock=self._factory.time(seconds))
+        drawn = [(CLOCK, clock), (TF, self._transforms(frame, poses, seconds))]
+        if markers:
+            second = math.floor(seconds + 1e-9)
+            drawn += self._markers(frame, poses, afresh=second != self._second)
+            self._second = second
+        return drawn
+
+    def redraw(self) -> Drawn:
+        """The road and the last frame again, for a viewer that opens while time stands still."""
+        return self._markers(*self._last, afresh=True) if self._last else [(ROAD, self._road)]
+
+    def _markers(self, frame: Frame, poses: Poses, afresh: bool) -> Drawn:
+        now = self._onlooker.snapshot(frame, poses)
+        self._pen.begin(frame.tick * self._site.step, clear=afresh)
+        for layer in self._layers:
+            layer.draw(now)
+        self._board.draw_figures(self._pen, self._running())
+        return [(ROAD, self._road)] * afresh + [(MARKERS, self._pen.finish())]
+
+    def _transforms(self, frame: Frame, poses: Poses, seconds: float) -> Any:
+        header, kind = self._factory.header(seconds), self._factory.kind
+        stamped, transform, vector = (
+            kind(f"geometry_msgs/msg/{name}")
+            for name in ("TransformStamped", "Transform", "Vector3")
+        )
+        rows = zip(
+            frame.ids, poses[0].tolist(), poses[1].tolist(), self._pen.turn(poses[2]), strict=True
+        )
+        transforms = [
+            stamped(
+                header=header,
+                child_frame_id=f"cav/{token(vehicle)}",
+                transform=transform(translation=vector(x=x, y=y, z=0.0), rotation=turn),
+            )
+            for vehicle, x, y, turn in rows
+        ]
+        return self._factory(TF.type, transforms=transforms)

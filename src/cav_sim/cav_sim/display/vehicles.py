@@ -1,0 +1,97 @@
+"""Vehicles, their safety boxes, their labels and their planned paths."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString, Point
+
+from cav_core.geometry.path import Path
+from cav_core.site import Site
+from cav_sim.display import palette
+from cav_sim.display.layout import Layout
+from cav_sim.display.pen import Pen, printable
+from cav_sim.display.shapes import rectangles
+from cav_sim.display.snapshot import Snapshot
+
+_LONG = 3.0  # lengths to a width, from which a vehicle is drawn as a bus
+
+
+class Vehicles:
+    def __init__(self, site: Site, layout: Layout, pen: Pen) -> None:
+        self._site, self._layout, self._pen = site, layout, pen
+        self._boxes = np.array([[each.box_length, each.box_width] for each in site.vehicles])
+        bends = {path.name: self._bends(path) for path in site.junction.paths}
+        self._knots = [bends[path.name] for path in site.paths]
+
+    def draw(self, now: Snapshot) -> None:
+        self._draw_bodies(now)
+        self._draw_boxes(now)
+        self._draw_paths(now)
+        self._draw_labels(now)
+
+    def _bends(self, path: Path) -> tuple[list[float], list[Any]]:
+        """The few points that give a path its shape, made once."""
+        line = LineString(np.column_stack([path.x, path.y]))
+        knots = np.array(line.simplify(0.05 * self._layout.unit).coords)
+        s = [line.project(Point(knot)) for knot in knots]
+        return s, self._pen.points(knots, self._layout.height(4))
+
+    def _draw_bodies(self, now: Snapshot) -> None:
+        pen, turns = self._pen, self._pen.turn(now.heading)
+        columns = (column.tolist() for column in (now.frame.key, now.x, now.y, now.heading))
+        for key, x, y, heading, turn, state in zip(*columns, turns, now.state, strict=True):
+            length, width = self._site.vehicles[key].length, self._site.vehicles[key].width
+            bus = length >= _LONG * width
+            body = (0.8 if bus else 0.42) * width
+            pose = pen.pose(x, y, body / 2, turn)
+            pen.cube("vehicles", pose, (length, width, body), palette.VEHICLE[state])
+            # The cabin shows which way it faces: a car's sits back, a long vehicle's in front.
+            shift, share = (0.39 * length, 0.18) if bus else (-0.1 * length, 0.42)
+            x, y = x + shift * math.cos(heading), y + shift * math.sin(heading)
+            pose = pen.pose(x, y, body + 0.11 * width, turn)
+            pen.cube("vehicles", pose, (share * length, 0.74 * width, 0.22 * width), palette.GLASS)
+
+    def _draw_boxes(self, now: Snapshot) -> None:
+        corners = rectangles(now.x, now.y, now.heading, self._boxes[now.frame.key])
+        points = self._pen.points(corners, self._layout.height(5))
+        ends: dict[str, list[Any]] = defaultdict(list)
+        for row, state in enumerate(now.state):
+            a, b, c, d = points[4 * row : 4 * row + 4]
+            ends[state] += a, b, b, c, c, d, d, a
+        for state, lines in ends.items():
+            self._pen.lines("safety_boxes", lines, 0.14 * self._layout.unit, palette.VEHICLE[state])
+
+    def _draw_paths(self, now: Snapshot) -> None:
+        pen, frame, height = self._pen, now.frame, self._layout.height(4)
+        rows = np.flatnonzero(np.array(now.planned, dtype=bool) & (now.ahead > frame.s))
+        keys = frame.key[rows]
+        starts = pen.points(np.column_stack([now.x[rows], now.y[rows]]), height)
+        tips = pen.points(np.column_stack(self._site.poses(keys, now.ahead[rows])[:2]), height)
+        ends: dict[str, list[Any]] = defaultdict(list)
+        dots: dict[str, list[Any]] = defaultdict(list)
+        for row, key, start, tip in zip(rows.tolist(), keys.tolist(), starts, tips, strict=True):
+            s, knots = self._knots[key]
+            between = knots[bisect(s, frame.s[row]) : bisect(s, now.ahead[row])]
+            ends[now.state[row]] += start, *(knot for knot in between for _ in "ab"), tip
+            dots[now.state[row]].append(tip)
+        for state, lines in ends.items():
+            pen.lines("paths", lines, 0.22 * self._layout.unit, palette.VEHICLE[state])
+        for state, centres in dots.items():
+            pen.dots("paths", centres, 0.8 * self._layout.unit, palette.VEHICLE[state])
+
+    def _draw_labels(self, now: Snapshot) -> None:
+        pen, letter = self._pen, self._layout.letter
+        digits = 1 if self._layout.unit > 0.5 else 2
+        columns = (column.tolist() for column in (now.frame.key, now.x, now.y, now.frame.v))
+        for key, x, y, v, place, name in zip(
+            *columns, now.place.tolist(), now.frame.ids, strict=True
+        ):
+            rank = f"#{place + 1}:" if place >= 0 else ""
+            text = f"{rank}{printable(name)}\n{abs(v):.{digits}f}m/s"
+            pose = pen.pose(x, y, self._site.vehicles[key].width + 2.2 * letter)
+            pen.text("labels", pose, 0.8 * letter, palette.TEXT, text)
