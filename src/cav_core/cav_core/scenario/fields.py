@@ -69,6 +69,8 @@ LIMITS: dict[type, dict[str, Range]] = {
         "breakdown_duration": _SPAN,
         "seed": _SEED,
     },
+    settings.Signal: {"reaction": Range(0.001, 5, "s"), "max_cycle": Range(10, 600, "s")},
+    settings.SignalPhase: {"green": Range(1, 600, "s")},
     settings.Centralized: {"time_limit": Range(0.001, 86_400, "s")},
     settings.Scenario: {"step": Range(0.01, 1, "s"), "margin": Range(0, 10, "m")},
 }

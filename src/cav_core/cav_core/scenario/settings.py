@@ -121,8 +121,18 @@ class Faults:
 
 
 @dataclass(frozen=True)
+class SignalPhase:
+    routes: tuple[str, ...]
+    green: float  # under signal_actuated, the longest
+
+
+@dataclass(frozen=True)
 class Signal:
     drivers: str = "automated"  # or human
+    reaction: float | None = None  # SUMO's tau; None: one step if automated, 1 s if human
+    max_cycle: float = 120.0
+    tune: bool = True  # False: Webster's timings, with no trial runs
+    phases: tuple[SignalPhase, ...] = ()  # the user's own plan, in order
 
 
 @dataclass(frozen=True)
