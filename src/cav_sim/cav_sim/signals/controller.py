@@ -1,0 +1,113 @@
+"""The controllers `signal_fixed` and `signal_actuated`."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Any
+
+from cav_core.errors import InputError
+from cav_core.site import Site
+from cav_sim.record.recorder import Recorder
+from cav_sim.signals.clearance import Clearances, conflict_matrix, stop_lines
+from cav_sim.signals.demand import sample_demand
+from cav_sim.signals.drivers import Drivers
+from cav_sim.signals.phases import Designer
+from cav_sim.signals.plan import Phase, Plan, describe
+from cav_sim.signals.road import load_libsumo, open_road
+from cav_sim.signals.simulation import RecordedSimulation
+from cav_sim.signals.tuning import tuned_plan, webster_plan
+from cav_sim.simulation.bilevel import Observer
+from cav_sim.traffic.arrivals import arrivals
+
+
+def check(site: Site) -> None:
+    """Raise InputError for what a signal in SUMO cannot run."""
+    scenario, name = site.scenario, site.scenario.controller
+    load_libsumo()
+    if scenario.faults.declared:
+        raise InputError(
+            f"faults: {name} has no radio and SUMO's drivers have no faults; "
+            "accepted: a scenario without `faults`, or controller bilevel"
+        )
+    if abs(scenario.step * 1000 - round(scenario.step * 1000)) > 1e-9:
+        raise InputError(f"step: {scenario.step:g} s; accepted by {name}: whole milliseconds")
+    lines = stop_lines(site)
+    if lines.min() < site.scale:
+        route, vehicle_class = site.keys[int(lines.argmin())]
+        raise InputError(
+            f"junction.radius: {scenario.junction.radius:g} m leaves a {vehicle_class} on route "
+            f"{route} no room before the stop line; accepted by {name}: a larger radius"
+        )
+    for vehicle in scenario.vehicles:
+        key = site.key(vehicle.route, vehicle.vehicle_class)
+        if vehicle.external:
+            raise InputError(
+                f"vehicles: {vehicle.id!r} is external, but under {name} SUMO drives all; "
+                "accepted: controller bilevel"
+            )
+        if (stop := vehicle.s + vehicle.v**2 / (2 * site.braking[key])) > lines[key]:
+            raise InputError(
+                f"vehicles: {vehicle.id!r} cannot stop before s = {stop:.1f} m; accepted by "
+                f"{name}: vehicles that can stop at their line, here s = {lines[key]:.1f} m"
+            )
+    if scenario.signal.phases:
+        _given_plan(site)
+
+
+def run(site: Site, recorder: Recorder, observe: Observer | None = None) -> dict[str, Any]:
+    """Returns the summary. `observe` gets each tick's frame."""
+    scenario, traffic = site.scenario, site.scenario.traffic
+    clearances = Clearances(site)
+    plan = choose_plan(site, clearances)
+    with open_road(site, clearances, traffic.seed if traffic else 0) as road:
+        simulation = RecordedSimulation(site, road, plan, clearances, recorder, observe)
+        status = simulation.run(
+            arrivals(scenario, site.junction), traffic.duration if traffic else None
+        )
+    signal = {
+        "drivers": scenario.signal.drivers,
+        "reaction": Drivers.of(scenario).reaction,
+        "sumo": load_libsumo().getVersion()[1],
+        **describe(plan, site, clearances),
+    }
+    return recorder.finish(status, {"sumo_collisions": len(road.collisions), "signal": signal})
+
+
+def choose_plan(site: Site, clearances: Clearances) -> Plan:
+    if site.scenario.signal.phases:
+        return _given_plan(site)
+    sample = sample_demand(site)
+    if site.scenario.signal.tune:
+        return tuned_plan(site, clearances, sample)
+    designer = Designer(site, clearances, sample.flows)
+    return webster_plan(site, designer, designer.layouts()[0])
+
+
+def _given_plan(site: Site) -> Plan:
+    scenario, conflicts = site.scenario, conflict_matrix(site)
+    names = list(site.junction.routes)
+    numbers = {name.upper(): k for k, name in enumerate(names)}
+    numbers |= {name: k for k, name in enumerate(names)}
+    phases = []
+    for index, phase in enumerate(scenario.signal.phases):
+        where = f"signal.phases[{index}].routes"
+        found = [numbers.get(route, numbers.get(route.upper(), -1)) for route in phase.routes]
+        if not found or -1 in found:
+            what = f"no route {phase.routes[found.index(-1)]!r}" if found else "empty"
+            raise InputError(f"{where}: {what}; accepted: {', '.join(names)}")
+        movements = tuple(sorted(set(found)))
+        for a, b in combinations(movements, 2):
+            if conflicts[a, b]:
+                raise InputError(
+                    f"{where}: {names[a]} and {names[b]} conflict; "
+                    "accepted: routes that `cav table` lists as neither crossing nor merging"
+                )
+        phases.append(Phase(movements, movements, phase.green))
+    used = {each.route for each in arrivals(scenario, site.junction)}
+    used |= {vehicle.route for vehicle in scenario.vehicles}
+    if missed := used - {names[movement] for phase in phases for movement in phase.movements}:
+        raise InputError(
+            f"signal.phases: no green for {', '.join(sorted(missed))}; "
+            "accepted: phases that serve every route with traffic"
+        )
+    return Plan(tuple(phases))

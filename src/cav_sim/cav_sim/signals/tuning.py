@@ -1,0 +1,147 @@
+"""The search for the best plan by short trial runs, cached on disk by its content."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import math
+import multiprocessing
+import os
+import pathlib
+import tempfile
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+import numpy as np
+from rich.console import Console
+from rich.progress import Progress
+
+from cav_core.site import Site
+from cav_sim.signals.clearance import Clearances
+from cav_sim.signals.demand import Sample
+from cav_sim.signals.phases import Designer, Layout
+from cav_sim.signals.plan import Phase, Plan
+from cav_sim.signals.road import load_libsumo, open_road
+from cav_sim.signals.simulation import Simulation
+
+# Raise it when the search or the simulation changes.
+_VERSION = 1
+_LONGER = 1.3  # from one cycle tried to the next
+_PASSAGES = (0.3, 1.0, 2.0, 3.5)
+_Cost = Callable[[Plan], float]
+
+
+def webster_plan(site: Site, designer: Designer, layout: Layout) -> Plan:
+    if site.scenario.controller == "signal_fixed":
+        return designer.timed(layout, designer.webster(layout))
+    # Gaps end an actuated green, so its limit can be generous.
+    return designer.timed(layout, site.scenario.signal.max_cycle)
+
+
+def tuned_plan(site: Site, clearances: Clearances, sample: Sample) -> Plan:
+    file = _cache_file(site, clearances, sample)
+    with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
+        return _read(file)
+    console = Console(stderr=True)
+    quiet = not console.is_terminal or multiprocessing.parent_process() is not None
+    costs: dict[Plan, float] = {}
+    with Progress(console=console, transient=True, disable=quiet) as bar:
+        task = bar.add_task("Tuning the signal", total=None)
+
+        def cost(plan: Plan) -> float:
+            if plan not in costs:
+                bar.update(task, description=f"Tuning the signal, trial {len(costs) + 1}")
+                costs[plan] = _trial(site, plan, clearances, sample)
+            return costs[plan]
+
+        search = _fixed if site.scenario.controller == "signal_fixed" else _actuated
+        plan = search(site, Designer(site, clearances, sample.flows), cost)
+    with contextlib.suppress(OSError):  # a read-only home only costs time
+        _write(file, plan)
+    return plan
+
+
+def _trial(site: Site, plan: Plan, clearances: Clearances, sample: Sample) -> float:
+    with open_road(site, clearances, seed=0) as road:
+        simulation = Simulation(site, road, plan, clearances)
+        status = simulation.run(sample.trial, sample.duration)
+        return simulation.time_spent if status == "finished" and not road.collisions else math.inf
+
+
+def _best(plans: list[Plan], cost: _Cost) -> Plan:
+    return min(plans, key=cost) if len(set(plans)) > 1 else plans[0]
+
+
+def _downhill(start: Plan, others: list[Plan], cost: _Cost) -> Plan:
+    """Go through the others for as long as they are no worse."""
+    for plan in others:
+        if plan != start and cost(plan) >= cost(start):
+            break
+        start = plan
+    return start
+
+
+def _overloaded(site: Site, layout: Layout) -> bool:
+    """Then the longest cycle serves most, which a short trial would not show."""
+    return layout.load + layout.lost / site.scenario.signal.max_cycle > 1.1
+
+
+def _fixed(site: Site, designer: Designer, cost: _Cost) -> Plan:
+    starts = {webster_plan(site, designer, each): each for each in designer.layouts()}
+    start = _best(list(starts), cost)
+    layout = starts[start]
+    if _overloaded(site, layout) or len(layout.shares) == 1:
+        return start
+    cycles = {start: designer.webster(layout)}
+    for factor in (_LONGER, 1 / _LONGER):
+        tries = [cycles[start] * factor**k for k in range(1, 6)]
+        plans = [designer.timed(layout, cycle) for cycle in tries]
+        cycles = dict(zip(plans, tries, strict=True)) | cycles
+        if (plan := _downhill(start, plans, cost)) != start:
+            break
+    # Webster's split gives light phases too little for their random peaks.
+    shares = np.maximum(layout.shares, 1e-9)
+    if shares.max() < 1.2 * shares.min():
+        return plan
+    evener = [
+        designer.timed(layout, cycles[plan], (shares / shares.max()) ** -p) for p in (0.25, 0.5)
+    ]
+    return _downhill(plan, evener, cost)
+
+
+def _actuated(site: Site, designer: Designer, cost: _Cost) -> Plan:
+    starts = {webster_plan(site, designer, each): each for each in designer.layouts()}
+    start = _best(list(starts), cost)
+    if _overloaded(site, starts[start]) or len(start.phases) == 1:
+        return start
+    plan = _downhill(start, [replace(start, passage=_PASSAGES[0])], cost)
+    if plan == start:
+        plan = _downhill(start, [replace(start, passage=each) for each in _PASSAGES[2:]], cost)
+    return plan
+
+
+def _cache_file(site: Site, clearances: Clearances, sample: Sample) -> pathlib.Path:
+    scenario = site.scenario
+    settings = scenario.controller, scenario.signal, scenario.step, scenario.vehicles, site.vehicles
+    versions = _VERSION, load_libsumo().getVersion()
+    digest = hashlib.sha256(repr((versions, settings, sample.trial, sample.duration)).encode())
+    digest.update(sample.flows.tobytes() + clearances.intergreen.tobytes())
+    for path in site.junction.paths:
+        digest.update(repr((path.entry, path.exit, path.turn, path.inner, path.width)).encode())
+        digest.update(np.r_[path.s, path.x, path.y, path.limit].tobytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return pathlib.Path(home) / "cav" / f"signal-{digest.hexdigest()[:32]}.json"
+
+
+def _read(file: pathlib.Path) -> Plan:
+    data = json.loads(file.read_text())
+    phases = (Phase(tuple(p["movements"]), tuple(p["callers"]), p["green"]) for p in data["phases"])
+    return Plan(tuple(phases), data["passage"], data["free"])
+
+
+def _write(file: pathlib.Path, plan: Plan) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.NamedTemporaryFile("w", dir=file.parent, delete=False) as draft:
+        json.dump({"version": _VERSION, **asdict(plan)}, draft)
+    os.replace(draft.name, file)
