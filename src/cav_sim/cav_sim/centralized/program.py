@@ -17,7 +17,8 @@ from cav_sim.centralized.wedges import Wedge, cover
 # How far a solution may break a constraint, in m or m/s. The table's own tolerance is 1 mm.
 TOLERANCE = 1e-5
 ALWAYS = -1  # in place of a choice
-_WASTE = 3.0  # m^2; see `cover`
+_WASTE = 1.0  # m^2; see `cover`
+_TOUCH = 0.005  # m by which the table may put boxes that only touch inside a conflict
 
 
 class Rules(NamedTuple):
@@ -117,11 +118,22 @@ def _within_limits(site: Site, key: int, s: float, v: float, count: int) -> Floa
     return positions
 
 
-def shortfall(wedge: Wedge, leader: Floats, follower: Floats) -> Floats:
+def _shortfall(wedge: Wedge, leader: Floats, follower: Floats) -> Floats:
     """By how much each step of two trajectories misses the nearest of the three alternatives."""
     gap = leader - follower
     nearest = np.minimum(follower[1:] - wedge.hold, wedge.until - leader[:-1])
     return np.minimum(nearest, wedge.lead - np.minimum(gap[:-1], gap[1:]))
+
+
+def _holding_from(position: float, wedge: Wedge) -> Wedge:
+    hold = max(wedge.hold, position)
+    return Wedge(hold, wedge.until, min(wedge.lead, wedge.until - hold))
+
+
+def _mirror(conflict: Conflict, turned: tuple[Conflict, ...]) -> Conflict:
+    """The same conflict with the other vehicle leading."""
+    ends = np.r_[conflict.follower, conflict.leader]
+    return min(turned, key=lambda other: np.abs(np.r_[other.leader, other.follower] - ends).sum())
 
 
 class _Builder:
@@ -146,36 +158,34 @@ class _Builder:
     def add_pair(self, i: int, j: int) -> None:
         """`i` is before `j` in the guide's order."""
         site, keys, now = self._site, self._keys, self._guide.s[:, 0]
-        for conflict in site.conflicts(keys[i], keys[j]):
+        exact = site.table.get((keys[i], keys[j]), ())
+        for conflict, bare in zip(site.conflicts(keys[i], keys[j]), exact, strict=True):
             if now[j] >= conflict.follower[1]:
                 continue
-            guided = self._wedges(conflict, i, j)
-            if conflict.shares_entry:
-                self._add(i, j, guided, ALWAYS, 0)
-            elif now[i] < conflict.leader[1] or now[j] <= conflict.frontier.follower[0]:
-                mirror = min(
-                    site.conflicts(keys[j], keys[i]),
-                    key=lambda other: (
-                        np.abs(np.subtract(other.leader, conflict.follower)).sum()
-                        + np.abs(np.subtract(other.follower, conflict.leader)).sum()
-                    ),
-                )
-                turned = self._wedges(mirror, j, i)
-                if self._possible(i, j, guided) and self._possible(j, i, turned):
-                    self._add(i, j, guided, self.choices, 0)
-                    self._add(j, i, turned, self.choices, 1)
-                    self.choices += 1
-                else:
-                    self._add(i, j, guided, ALWAYS, 0)
+            orders = [(i, j, self._wedges(conflict, i))]
+            stop = self._braked[j, -1]
+            if stop <= bare.frontier.at(now[[i]])[0] + _TOUCH * site.scale:
+                # Where it can stop is safe, so no margin or model asks it to stay further back.
+                orders = [(i, j, [_holding_from(stop, wedge) for wedge in orders[0][2]])]
+            if not conflict.shares_entry and now[i] < conflict.leader[1]:
+                mirror = _mirror(conflict, site.conflicts(keys[j], keys[i]))
+                orders.append((j, i, self._wedges(mirror, j)))
+            possible = [order for order in orders if self._possible(*order)]
+            if len(possible) == 2:
+                for side, order in enumerate(possible):
+                    self._add(*order, self.choices, side)
+                self.choices += 1
+            else:
+                self._add(*(possible or orders)[0], ALWAYS, 0)
 
-    def _wedges(self, conflict: Conflict, leader: int, follower: int) -> list[Wedge]:
+    def _wedges(self, conflict: Conflict, leader: int) -> list[Wedge]:
         if conflict not in self._covers:
             self._covers[conflict] = cover(conflict.frontier, _WASTE * self._site.scale**2)
         ahead = self._guide.s[leader, 0]
         return [wedge for wedge in self._covers[conflict] if ahead < wedge.until]
 
     def _missed(self, leader: int, follower: int, wedge: Wedge) -> bool:
-        best = shortfall(wedge, self._fastest[leader], self._braked[follower])
+        best = _shortfall(wedge, self._fastest[leader], self._braked[follower])
         return bool(best.max() > TOLERANCE)
 
     def _possible(self, leader: int, follower: int, wedges: list[Wedge]) -> bool:
@@ -195,7 +205,7 @@ class _Builder:
         if not self._missed(leader, follower, wedge):
             return 0
         s, (least, most) = self._guide.s, self.bounds
-        missed = np.flatnonzero(shortfall(wedge, s[leader], s[follower]) > TOLERANCE)
+        missed = np.flatnonzero(_shortfall(wedge, s[leader], s[follower]) > TOLERANCE)
         first = int(missed.max(initial=0)) + 1
         span = slice(first + 1)
         least[leader, span] = np.maximum(least[leader, span], s[leader, span])

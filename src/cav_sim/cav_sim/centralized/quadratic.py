@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import casadi
@@ -39,7 +40,10 @@ class Rows:
         self._bounds: list[Floats] = []
 
     def add(
-        self, terms: list[tuple[Ints | int, float]], lower: Floats | float, upper: Floats | float
+        self,
+        terms: Sequence[tuple[Ints | int, float]],
+        lower: Floats | float,
+        upper: Floats | float,
     ) -> None:
         """lower <= the sum of factor * x[column] <= upper, for each column of the first term."""
         size = np.size(terms[0][0])
