@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 _FORMULA = tuple("=+-@＝＋－＠")
 _GUARD = "'"
+_SEPARATORS = frozenset(',;"\t\r\n')
 
 
 def guard(text: str) -> str:
@@ -16,9 +19,10 @@ def unguard(text: str) -> str:
     return text.removeprefix(_GUARD)
 
 
+@lru_cache(maxsize=4096)
 def cell(text: str) -> str:
     """Guarded, and quoted if it holds anything that a spreadsheet may take for a separator."""
     text = guard(text)
-    if any(mark in text for mark in ',;"\t\r\n'):
+    if not _SEPARATORS.isdisjoint(text):
         return '"' + text.replace('"', '""') + '"'
     return text

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from cav_core.arrays import Floats
 from cav_core.site import Site
 from cav_sim.record import tables
 from cav_sim.record.cells import cell
@@ -20,22 +21,27 @@ from cav_sim.safety.motion import Motion
 
 _TIME_DECIMALS, _HEADING_DECIMALS = 9, 5
 _QUEUE_PERIOD = 1.0  # s
+_BLOCK = 5000  # vehicles
 
 
 def _line(cells: Iterable[str]) -> bytes:
     return (",".join(cells) + "\n").encode()
 
 
-def _number(value: float) -> str:
-    return "" if math.isnan(value) else f"{value:.6f}".rstrip("0").rstrip(".")
+def _numbers(values: Floats) -> list[str]:
+    """To six decimals; empty for NaN. Most columns hold few values, so each is formatted once."""
+    distinct, places = np.unique(values.round(6) + 0.0, return_inverse=True)
+    texts = ("{:.13g}," * len(distinct)).format(*distinct.tolist()).replace("nan", "").split(",")
+    return list(np.array(texts, dtype=object)[places])
 
 
 def _vehicle_lines(vehicles: Vehicles) -> Iterator[bytes]:
-    columns = [
-        map(cell if column in tables.TEXT_COLUMNS else _number, getattr(vehicles, field))
-        for column, field in tables.VEHICLE_COLUMNS.items()
-    ]
-    return (_line(row) for row in zip(*columns, strict=True))
+    for start in range(0, len(vehicles), _BLOCK):
+        columns: list[Iterable[str]] = []
+        for column, field in tables.VEHICLE_COLUMNS.items():
+            values = getattr(vehicles, field)[start : start + _BLOCK]
+            columns.append(map(cell, values) if column in tables.TEXT_COLUMNS else _numbers(values))
+        yield b"".join(map(_line, zip(*columns, strict=True)))
 
 
 class RunWriter:
@@ -84,8 +90,8 @@ class RunWriter:
         frames = np.flatnonzero(np.round(queues.times / self._step) % every == 0)
         arms = [cell(arm) for arm in queues.arms]
         lines = [
-            f"{_number(queues.times[frame])},{arm},{inside},{outside}\n"
-            for frame in frames
+            f"{time},{arm},{inside},{outside}\n"
+            for frame, time in zip(frames, _numbers(queues.times[frames]), strict=True)
             for arm, inside, outside in zip(
                 arms, queues.inside[frame].tolist(), queues.outside[frame].tolist(), strict=True
             )

@@ -11,9 +11,9 @@ from cav_sim.record.ledger import entry_arms
 from cav_sim.record.reader import Run
 from cav_sim.report.tracks import end_of
 
-_PERIODS = (10, 15, 30, 60, 120, 300, 600, 1800, 3600)
-_MOST_PERIODS = 30
-_MOST_QUEUE_POINTS = 600
+_PERIODS = (10, 30, 60, 120, 300, 600, 1800, 3600)
+_MOST_PERIODS = 15
+_MOST_QUEUE_POINTS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ def _queues(run: Run, arms: tuple[str, ...]) -> Series:
         starts = np.arange(0, len(queues.times), len(queues.times) // _MOST_QUEUE_POINTS + 1)
         times = queues.times[starts]
         values = np.maximum.reduceat(queues.inside + queues.outside, starts).T.astype(float)
-    return Series("queues", "Queue, inside and outside the zone", "vehicles", times, values)
+    return Series("queues", "Queue, with those waiting outside", "vehicles", times, values)
 
 
 def arm_series(run: Run) -> tuple[Series, ...]:

@@ -63,7 +63,7 @@ def _card(title: str, body: str) -> str:
 
 def subtitle(run: Run) -> str:
     scenario = run.scenario
-    parts = [run.site.junction.name, scenario.controller]
+    parts = [f"junction {run.site.junction.name}", scenario.controller]
     if scenario.controller == "bilevel":
         parts += [f"scheduler {scenario.scheduler}", f"planner {scenario.planner}"]
         parts.append(f"conflicts {scenario.conflicts}")
@@ -154,9 +154,9 @@ def incidents(run: Run) -> str:
         return ""
     table = _table(("Time", "What", "Who", "At worst"), rows)
     if run.summary["safe"]:
-        title = "Incidents that the verdict does not count (the first of each kind)"
+        title = "Incidents that the verdict does not count (the first few of each kind)"
         return f'<details class="card"><summary>{title}</summary>{table}</details>'
-    return _card("Incidents (the first of each kind)", table)
+    return _card("Incidents (the first few of each kind)", table)
 
 
 def _arms(run: Run) -> str:

@@ -56,6 +56,17 @@ def _distance(
 
 
 @kernel
+def _near(x: Floats, y: Floats, reach: Floats, first: int, i: int, gap: float, near: Ints) -> int:
+    """Lists the rows from `first` to `i` whose reach comes within `gap` of row i's."""
+    # Unsigned indices and no branch: this loop sees every pair of every frame.
+    found, own_x, own_y, own = np.uint64(0), x[i], y[i], reach[i] + gap
+    for j in range(np.uint64(first), np.uint64(i)):
+        near[found] = j
+        found += np.uint64((x[j] - own_x) ** 2 + (y[j] - own_y) ** 2 <= (reach[j] + own) ** 2)
+    return int(found)
+
+
+@kernel
 def _scan(
     starts: Ints,
     previous: Ints,
@@ -85,13 +96,13 @@ def _scan(
         if p >= 0:
             turn[i] = (heading[i] - heading[p] + math.pi) % (2 * math.pi) - math.pi
 
-    count = 0
+    count, near = 0, np.empty(len(x), dtype=np.int64)
     for frame in range(1, len(starts) - 1):
         for i in range(starts[frame], starts[frame + 1]):
-            for j in range(starts[frame], i):
+            found = _near(x, y, reach, starts[frame], i, max(least[0], 0.0), near)
+            for place in range(found):
+                j = near[place]
                 dx, dy = x[j] - x[i], y[j] - y[i]
-                if not dx * dx + dy * dy <= (reach[i] + reach[j] + max(least[0], 0.0)) ** 2:
-                    continue
                 p, q = previous[i], previous[j]
                 back_x = back_y = turn_i = turn_j = 0.0
                 if p >= 0 and q >= 0:

@@ -18,7 +18,9 @@ class Player {
     const start = incident?.time ?? (run.warmup < this.range[1] ? run.warmup : 0);
     this.time = clamp(start, ...this.range);
     if (!run.between(this.time, this.time).length) this.time = this.range[0];
-    const slowest = run.between(this.time, this.time).reduce((a, b) => (run.delay[b] > run.delay[a] ? b : a));
+    const present = run.between(this.time, this.time);
+    const near = present.filter((each) => run.enters[each] > this.time && run.enters[each] < this.time + 3);
+    const slowest = (near.length ? near : present).reduce((a, b) => (run.delay[b] > run.delay[a] ? b : a));
     this.chosen = run.numbers.get(incident?.vehicles[0]) ?? slowest;
     this.regions = run.blocked(this.chosen);
     this.view = new TopView(run, this);

@@ -48,7 +48,8 @@ class Timeline {
     const height = 24 + rows.length * (rows.length > 30 ? 14 : 20);
     const options = { x, y: [rows.length - 0.5, -0.5], rows, height, seek: (time) => player.seek(time) };
     const chart = (this.chart = new Chart(byId("occupancy"), options));
-    for (const vehicle of run.between(...x)) {
+    const chosenLast = (a, b) => (a === player.chosen) - (b === player.chosen);
+    for (const vehicle of run.between(...x).sort(chosenLast)) {
       const row = scene ? this.order.indexOf(vehicle) : this.routes.indexOf(run.kind(vehicle).route);
       const [fill, times] = [run.kind(vehicle).colour, [run.enters[vehicle], run.leaves[vehicle]]];
       if (scene) chart.rectangle([run.begins(vehicle), run.ends(vehicle)], [row - 0.06, row + 0.06], { fill });

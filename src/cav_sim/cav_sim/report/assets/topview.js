@@ -70,6 +70,11 @@ class TopView {
     return [this.width / 2 + (x - this.centre[0]) * this.zoom, this.height / 2 - (y - this.centre[1]) * this.zoom];
   }
 
+  sees(vehicle) {
+    const [x, y] = this.drawn.has(vehicle) ? this.onScreen(this.drawn.get(vehicle)) : [NaN, NaN];
+    return x >= 0 && x <= this.width && y >= 0 && y <= this.height;
+  }
+
   hit({ offsetX, offsetY }) {
     let [found, least] = [null, Infinity];
     for (const [vehicle, pose] of this.drawn) {
@@ -129,7 +134,7 @@ class TopView {
     this.stroke(polylines([xs.map((x, i) => [x, ys[i]])]), run.kind(vehicle).colour + "80", 3);
     const point = (each) => [drawn.get(each).x, drawn.get(each).y];
     const links = this.player.regions
-      .filter(({ leader, until }) => until > time && drawn.has(leader))
+      .filter(({ leader, until }) => until > time && this.sees(leader) && this.sees(vehicle))
       .map(({ leader }) => [point(vehicle), point(leader)]);
     this.stroke(polylines(links), "#e0568a", 1.5, [5, 4]);
   }
