@@ -250,7 +250,8 @@ class World:
         values, labels = self._values.copy(), self._labels.copy()
         truth = values[: A + 1].take(self._rows, axis=1)
         self.frame = Frame(self.tick, ids, labels[KEY].take(self._rows), *truth)
-        self._recorder.frame(self.frame, self._external_poses() if self._poses else None)
+        self.poses = self._external_poses() if self._poses else None  # None: all on their paths
+        self._recorder.frame(self.frame, self.poses)
         if self._noise and self.tick > 0:
             error = np.clip(self._random.standard_normal(len(ids)), -NOISE_CUT, NOISE_CUT)
             values[S, self._rows] += self._noise * error * (labels[EXTERNAL, self._rows] == 0)
