@@ -7,7 +7,7 @@ import json
 import os
 import zlib
 from collections.abc import Iterable
-from dataclasses import astuple
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +15,17 @@ from rosbags.typesys import Stores, get_typestore
 
 from cav_core import __version__
 from cav_core.errors import InputError
-from cav_core.ros.topics import Topic
+from cav_core.ros.topics import RECORDED, Topic
 from cav_sim.record.tables import SCENARIO
 
 FORMAT, FORMAT_VERSION = "cav-bag", 1
-INPUTS = "inputs"
 # JSON in a standard type, so that they read the same whatever becomes of cav_msgs.
 MANIFEST = Topic("cav/bag/manifest", "std_msgs/msg/String", 1)
 JOURNAL = Topic("cav/bag/journal", "std_msgs/msg/String", 100)
+TOPICS = (MANIFEST, JOURNAL, *RECORDED)
 
+_INPUTS = "inputs"
+_LARGEST_INPUT = 100_000_000  # bytes
 _TOO_OLD = ("dashing", "eloquent", "foxy", "galactic")
 
 
@@ -44,27 +46,42 @@ def typestore(distro: str) -> Any:
     return get_typestore(Stores.__members__.get(f"ROS2_{distro.upper()}", Stores.LATEST))
 
 
-def manifest(folder: Path, distro: str) -> str:
-    """The bag's first message: its format, and the run folder's scenario and input files."""
-    inputs = {
-        file.relative_to(folder).as_posix(): base64.b64encode(zlib.compress(file.read_bytes()))
-        for file in sorted((folder / INPUTS).rglob("*"))
-        if file.is_file()
-    }
-    return json.dumps(
-        {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "software": __version__,
-            "ros_distro": distro,
-            "scenario": (folder / SCENARIO).read_text(encoding="utf-8"),
-            "inputs": {name: packed.decode() for name, packed in inputs.items()},
-        }
-    )
+@dataclass(frozen=True)
+class Manifest:
+    """A bag's first message."""
 
+    scenario: str  # the run folder's scenario.yaml
+    inputs: dict[str, str]  # the files that it names, by relative path: zlib, then base64
+    view: tuple[float, ...]  # where a camera should look: x, y and how far around
+    ros_distro: str
+    software: str = __version__
+    format: str = FORMAT
+    format_version: int = FORMAT_VERSION
 
-def input_file(packed: str) -> bytes:
-    return zlib.decompress(base64.b64decode(packed))
+    @staticmethod
+    def of(folder: Path, view: tuple[float, ...], distro: str) -> Manifest:
+        inputs = {}
+        for file in sorted(filter(Path.is_file, (folder / _INPUTS).rglob("*"))):
+            packed = base64.b64encode(zlib.compress(file.read_bytes()))
+            inputs[file.relative_to(folder).as_posix()] = packed.decode()
+        return Manifest((folder / SCENARIO).read_text(encoding="utf-8"), inputs, view, distro)
+
+    def restore(self, folder: Path) -> None:
+        """Write the scenario and its files. Raises ValueError: a bag may come from anyone."""
+        (folder / SCENARIO).write_text(self.scenario, encoding="utf-8")
+        for name, packed in self.inputs.items():
+            file = (folder / name).resolve()
+            if not file.is_relative_to((folder / _INPUTS).resolve()):
+                raise ValueError(f"the file {name!r} is not under {_INPUTS}/")
+            unpacker = zlib.decompressobj()
+            try:
+                data = unpacker.decompress(base64.b64decode(packed), _LARGEST_INPUT)
+            except zlib.error as error:
+                raise ValueError(f"the file {name!r} is damaged") from error
+            if not unpacker.eof:
+                raise ValueError(f"the file {name!r} is cut short or too large")
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(data)
 
 
 def journal(calls: Iterable[tuple[Any, ...]]) -> str:

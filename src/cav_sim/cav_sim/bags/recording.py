@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 from cav_core.errors import InputError
@@ -18,12 +20,11 @@ from cav_core.ros.topics import RunState, Topic
 from cav_core.site import Site
 from cav_sim.bags import contents
 from cav_sim.bags.storage import Storage, offered
+from cav_sim.display.layout import Layout
 from cav_sim.display.scene import Scene
 from cav_sim.record.recorder import Recorder
-from cav_sim.record.tables import SCENARIO
 
 _log = logging.getLogger("cav")
-_TOPICS = (contents.MANIFEST, contents.JOURNAL, *topics.RECORDED)
 _FLUSH_PERIOD = 0.5  # s of wall time: what a kill can lose
 _BACKLOG = 1_000_000  # bytes, beyond which the run waits for the disk
 
@@ -41,19 +42,21 @@ class Bag:
         self._types = contents.typestore(distro)
         self.factory = typestore_factory(self._types)
         self._folder, self._step = recorder.folder / "bag", site.step
-        self._storage = Storage(self._folder, storage, distro)
-        self._journal = recorder.journal = []
+        self._storage = Storage(self._folder, storage, distro, self._types)
+        self._journal: list[tuple[Any, ...]] = []
+        recorder.journal = self._journal
         self._queue: deque[tuple[str, int, bytes]] = deque()
         self._stamp, self._queued = -1, 0
         self._closing = self._ended = False
         self._due, self._taken = threading.Event(), threading.Event()
-        self._write_text(contents.MANIFEST, 0, contents.manifest(recorder.folder, distro))
+        self.manifest = contents.Manifest.of(recorder.folder, Layout.of(site).view, distro)
+        self._write_text(contents.MANIFEST, 0, json.dumps(asdict(self.manifest)))
         self._thread = threading.Thread(target=self._store, name="bag")
         self._thread.start()
 
     def write(self, topic: Topic, tick: int, data: bytes) -> None:
         """Add a message in CDR. Topics that are not recorded are ignored."""
-        if self._ended or topic not in _TOPICS:
+        if self._ended or topic not in contents.TOPICS:
             return
         if topic == topics.TRUTH:
             self._write_journal(tick)
@@ -90,10 +93,8 @@ class Bag:
     def _store(self) -> None:
         storage, queue = self._storage, self._queue
         try:
-            options = {"typestore": self._types}
             storage.open(
-                (topic.absolute, topic.type, options | {"offered_qos_profiles": [offered(topic)]})
-                for topic in _TOPICS
+                (topic.absolute, topic.type, [offered(topic)]) for topic in contents.TOPICS
             )
             while True:
                 last = self._closing or not threading.main_thread().is_alive()
@@ -121,8 +122,7 @@ def recording(
     """An observer that records what the nodes would publish. Frames alone are enough for it."""
     bag = Bag(site, recorder, storage)
     try:
-        assert recorder.folder is not None
-        scenario = (recorder.folder / SCENARIO).read_text(encoding="utf-8")
+        scenario = bag.manifest.scenario
         scene, encoder = Scene(site, bag.factory, recorder.running), Encoder(site, bag.factory)
         tick = -1
 

@@ -62,7 +62,8 @@ def _as_os_error() -> Iterator[None]:
 class Storage:
     """Use it from one thread. A failure is an OSError, after which only `abandon` is left."""
 
-    def __init__(self, folder: Path, storage: str, distro: str) -> None:
+    def __init__(self, folder: Path, storage: str, distro: str, types: Any) -> None:
+        """`types` is the rosbags typestore whose definitions are embedded."""
         if storage not in STORAGES:
             raise InputError(f"no bag storage {storage!r}; accepted: {', '.join(STORAGES)}")
         self._folder, self._distro, self._mcap = folder, distro, storage == "mcap"
@@ -76,14 +77,17 @@ class Storage:
             self._writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
         # Jazzy refuses a bag whose custom_data is null.
         self._writer.set_custom_data("format", f"{FORMAT} {FORMAT_VERSION}")
+        self._types = types
         self._connections: dict[str, Any] = {}
 
-    def open(self, topics: Iterable[tuple[str, str, dict[str, Any]]]) -> None:
-        """Each topic is a name, a type, and the options of rosbags' `add_connection`."""
+    def open(self, topics: Iterable[tuple[str, str, list[Qos]]]) -> None:
+        """Each topic is a name, a type, and the profiles that its publishers offer."""
         with _as_os_error():
             self._writer.open()
-            for name, kind, options in topics:
-                self._connections[name] = self._writer.add_connection(name, kind, **options)
+            for name, kind, profiles in topics:
+                self._connections[name] = self._writer.add_connection(
+                    name, kind, typestore=self._types, offered_qos_profiles=profiles
+                )
 
     def write(self, messages: Iterable[tuple[str, int, bytes]]) -> None:
         """Add (topic, nanoseconds, CDR) and hand all to the system, where a kill cannot lose it."""

@@ -27,6 +27,10 @@ class Layout:
         return Layout(centre, reach, float(site.scale))
 
     @property
+    def view(self) -> tuple[float, float, float]:
+        return float(self.centre[0]), float(self.centre[1]), self.reach
+
+    @property
     def letter(self) -> float:
         """The height of a label."""
         return self.reach / 30
