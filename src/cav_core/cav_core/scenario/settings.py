@@ -81,7 +81,7 @@ class Search:
     beam_width: int = 24
     deadline: float | None = None  # seconds of wall time; runs then no longer repeat
     seed: int = 0
-    period: float = 1.0  # between rounds
+    period: float = 1.5  # between rounds
     max_wait: float = 60.0  # from the head of the entry queue to leaving
 
 
@@ -156,7 +156,7 @@ class Scenario:
     planner: str = "qp"
     conflicts: str = "lead"
     step: float = 0.1
-    margin: float = 0.06  # m along the path, for a 4 m car; scaled with smaller ones
+    margin: float = 0.03  # m along the path, for a 4 m car; scaled with smaller ones
     search: Search = Search()
     faults: Faults = Faults()
     protection: str = "auto"  # on, off; auto is on with faults, and over ROS in real time

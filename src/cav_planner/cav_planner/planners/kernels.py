@@ -60,6 +60,37 @@ def _safe_speed(
 
 
 @kernel
+def _halfway(bound: Floats, most_bend: float) -> Floats:
+    """s + v * step / 2 at each tick, for a vehicle that rides the bound."""
+    halfway = bound.copy()
+    last, bend = len(bound) - 1, 0.0
+    for k in range(last):
+        before, bend = bend, bound[min(k + 2, last)] - 2 * bound[k + 1] + bound[k]
+        halfway[k] = (bound[k] + bound[k + 1]) / 2 - max(min(before, bend, most_bend), 0.0) / 4
+    return halfway
+
+
+@kernel
+def _tangent_speed(
+    halfway: Floats, k: int, ahead: float, top: float, drop: float, step: float
+) -> float:
+    """The braking test on s + v * step / 2, which is `ahead` now.
+
+    Positions alone would let a vehicle meet the bound at the wrong speed, and then zigzag along
+    it, or fall behind for good where it rises at full acceleration.
+    """
+    m = 0
+    while top > m * drop:
+        room = (halfway[min(k + m, len(halfway) - 1)] - ahead) / step
+        if top * (top / (2 * drop) + 1) + drop <= room:
+            break
+        if top * (m + 1) > room + drop * m * (m + 1) / 2:
+            top = room / (m + 1) + drop * m / 2
+        m += 1
+    return top
+
+
+@kernel
 def _brake_then_go(
     ticks: float, bound: Floats, limits: Floats, slow: Floats, s: Floats, v: Floats, whole: bool
 ) -> int:
@@ -137,16 +168,14 @@ def drive(
     settled = max(len(bound), len(stops), len(wishes))
     s, v = np.empty(settled + room), np.empty(settled + room)
     s[0], v[0] = s0, v0
-    last = len(bound) - 1
+    halfway = _halfway(bound, limits[1] * step * step)
     for k in range(1, len(s)):
         here, now = s[k - 1], v[k - 1]
         top = _top_speed(here, now, limits, slow)
         if k < len(wishes):
             top = min(top, wishes[k])
         else:
-            # Looking half a step further keeps the speed from zigzagging along the bound.
-            halfway = (bound[min(k, last)] + bound[min(k + 1, last)]) / 2
-            top = min(top, (halfway - here) / step - now / 2)
+            top = _tangent_speed(halfway, k, here + now * step / 2, top, braking * step, step)
             top = min(top, _below(stops[min(k, len(stops) - 1)], here, now, braking, step))
         top = _safe_speed(bound, k, here, now, top, braking, step)
         v[k] = max(top, now - braking * step)

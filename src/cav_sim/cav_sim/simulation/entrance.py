@@ -12,6 +12,9 @@ from cav_core.protocol.messages import Arrival
 from cav_core.site import Site
 from cav_sim.record.recorder import Recorder
 
+# Vehicles outside that the scheduler hears of, over all lanes: seeing them makes longer platoons.
+_IN_SIGHT = 28
+
 
 class Entrance:
     """A vehicle announces itself `notice` seconds before it could enter, so its plan is ready."""
@@ -27,7 +30,8 @@ class Entrance:
         self._announced: list[deque[Arrival]] = [deque() for _ in lanes]
         self._changed: set[int] = set()
         spacing = np.array([vehicle.box_length for vehicle in site.vehicles])
-        self._depth = math.ceil(notice * (site.profiles.entry_speed / spacing).max()) + 1
+        needed = math.ceil(notice * (site.profiles.entry_speed / spacing).max()) + 1
+        self._depth = max(needed, _IN_SIGHT // len(lanes))
 
     @property
     def empty(self) -> bool:
