@@ -11,8 +11,11 @@ int64 tick              # -1 before the first
 
 uint8 role
 int64 started   # ns of wall time; tells a restarted node from the one before
-uint32 answers  # Answers sent in this tick; from the simulation, by all in the tick before
-int64 epoch     # from the simulation: the highest that a scheduler has used, or -1
+
+# Topics do not keep order with each other, so in lockstep a receiver counts what is still to come.
+uint32 sent   # in this tick: a scheduler's PrioritySequences, or a planner's Answers;
+              # from the simulation, all planners' Answers in the tick before
+uint32 plans  # a planner's new Trajectories in this tick
 
 # A planner hosts "vehicles" if any are named, and otherwise one of "shares" shares of all but "without".
 string[] vehicles

@@ -50,8 +50,8 @@ class Heartbeat:
     started: int
     hosting: Hosting = Hosting()
     tick: int = -1
-    answers: int = 0
-    epoch: int = -1
+    sent: int = 0
+    plans: int = 0
 
     def rivals(self, other: Heartbeat) -> bool:
         """Whether two processes claim the same job."""
@@ -66,8 +66,8 @@ class Heartbeat:
             tick=self.tick,
             role=int(self.role),
             started=self.started,
-            answers=self.answers,
-            epoch=self.epoch,
+            sent=self.sent,
+            plans=self.plans,
             vehicles=list(self.hosting.vehicles),
             without=list(self.hosting.without),
             share=self.hosting.share,
@@ -81,5 +81,5 @@ class Heartbeat:
             raise Rejected("out of range", detail)
         named = tuple(message.vehicles), tuple(message.without)
         hosting = Hosting(*named, message.share, message.shares)
-        progress = message.tick, message.answers, message.epoch
+        progress = message.tick, message.sent, message.plans
         return Heartbeat(Role(message.role), message.started, hosting, *progress)

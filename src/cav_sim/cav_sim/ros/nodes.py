@@ -125,12 +125,15 @@ def _viewer(namespace: str) -> Program | None:
     return None
 
 
-def _check_scenario(source: str, overrides: list[str], remote: list[str]) -> None:
+def _check(source: str, overrides: list[str], out: str, remote: list[str]) -> None:
     try:
-        from cav_sim.ros.settings import read_scenario
+        from cav_core.ros.scenarios import load_quietly
+        from cav_sim.ros.settings import check_runnable
+
+        scenario = load_quietly(source or None, overrides)
     except ImportError:
         return  # `ros2` runs outside the nodes' virtual environment; the simulation will check
-    scenario = read_scenario(source, overrides, quietly=True)
+    check_runnable(scenario, out)
     ids = [vehicle.id for vehicle in scenario.vehicles]
     for vehicle in remote:
         if vehicle not in ids:
@@ -151,7 +154,7 @@ def programs(given: Mapping[str, str]) -> list[Program]:
     if namespace and not all(p.isascii() and p.isidentifier() for p in namespace.split("/")):
         raise _refuse("namespace", namespace, "letters, digits, _ and /, with no leading digit")
     remote = [vehicle.strip() for vehicle in values["remote"].split(",") if vehicle.strip()]
-    _check_scenario(values["scenario"], overrides, remote)
+    _check(values["scenario"], overrides, values["out"], remote)
 
     viewer = _viewer(namespace) if rviz else None
     simulation = {

@@ -59,6 +59,12 @@ class Process:
                 self._executor.add_node(node)
             return node
 
+    def remove(self, node: Any) -> None:
+        with self.finishing():
+            self._executor.remove_node(node)
+            self._nodes.remove(node)
+            node.destroy_node()
+
     def spin(self, timeout: float = _LONGEST_WAIT) -> None:
         """Run one callback, or wait for one for at most `timeout` seconds."""
         self._executor.spin_once(timeout_sec=min(max(timeout, 0.0), _LONGEST_WAIT))

@@ -1,0 +1,59 @@
+"""Parameters, read once at start and forgiving of how YAML typed them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from cav_core.errors import InputError
+
+
+class Parameters:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+
+    def text(self, name: str, meaning: str, choices: tuple[str, ...] = ()) -> str:
+        value = str(self._value(name, "", meaning))
+        if value and choices and value not in choices:
+            raise self._refuse(name, value, " or ".join(choices))
+        return value
+
+    def texts(self, name: str, meaning: str) -> tuple[str, ...]:
+        """A list, or a single item."""
+        value = self._value(name, "", meaning)
+        items = [value] if isinstance(value, str | int | float) else value or []
+        return tuple(str(item) for item in items if item != "")
+
+    def flag(self, name: str, meaning: str) -> bool:
+        value = self._value(name, False, meaning)
+        if str(value).lower() not in ("true", "false"):
+            raise self._refuse(name, value, "true or false")
+        return str(value).lower() == "true"
+
+    def number(self, name: str, default: float, meaning: str) -> float:
+        value = self._value(name, default, meaning)
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            number = math.nan
+        if not 0 <= number < math.inf:
+            raise self._refuse(name, value, "a number from 0 up")
+        return number
+
+    def integer(self, name: str, accepted: range, meaning: str) -> int:
+        """The default is the first that is accepted."""
+        value = self._value(name, accepted[0], meaning)
+        if str(value).removesuffix(".0") not in map(str, accepted):
+            raise self._refuse(name, value, f"{accepted[0]} to {accepted[-1]}")
+        return int(float(value))
+
+    def _value(self, name: str, default: Any, meaning: str) -> Any:
+        descriptor = ParameterDescriptor(description=meaning, dynamic_typing=True, read_only=True)
+        return self._node.declare_parameter(name, default, descriptor).value
+
+    def _refuse(self, name: str, value: Any, accepted: str) -> InputError:
+        node = self._node.get_name()
+        return InputError(f"{node}: parameter {name} is {value!r}; accepted: {accepted}")

@@ -1,0 +1,113 @@
+"""The scheduler node: a Coordinator on the graph, and the scheduling service."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from cav_core.errors import InputError
+from cav_core.protocol.messages import Answer, Answers, Message, Sequence, States, Verdict
+from cav_core.ros import topics
+from cav_core.ros.encode import Encoder
+from cav_core.ros.factory import native_class, native_factory
+from cav_core.ros.graph.endpoints import publisher
+from cav_core.ros.graph.follower import Follower
+from cav_core.ros.graph.parameters import Parameters
+from cav_core.ros.graph.process import Process
+from cav_core.ros.heartbeat import Heartbeat, Hosting, Role
+from cav_core.ros.rehearsal import rehearsal_states, variant
+from cav_core.scenario.load import load_scenario
+from cav_core.site import Site
+from cav_scheduler.coordination.coordinator import Coordinator
+from cav_scheduler.ros.service import schedule
+
+_log = logging.getLogger("cav")
+_PATIENCE = 2.0  # seconds of wall time for answers that a killed planner may never have sent
+
+
+class SchedulerNode(Follower):
+    def __init__(self, process: Process) -> None:
+        node = process.node("cav_scheduler")
+        self._source = Parameters(node).text(
+            "scenario", "whose junction the service uses while there is no simulation"
+        )
+        super().__init__(process, node, Role.SCHEDULER, Hosting(), (topics.ANSWERS,))
+        self._publisher = publisher(node, topics.SEQUENCE)
+        node.create_service(native_class("cav_msgs/srv/Schedule"), "cav/schedule", self._serve)
+
+    def _rehearse(self) -> None:
+        # A round each tick; and no faults, as an outage would skip the rehearsal.
+        scenario = self._site.scenario
+        search = replace(scenario.search, period=self._site.step)
+        faults = replace(scenario.faults, outages=(), inject=False)
+        coordinator = Coordinator(variant(self._site, order=(), search=search, faults=faults))
+        for tick in range(3):
+            states = rehearsal_states(self._site, tick)
+            for sequence in coordinator.hear(states):
+                self._encoder.sequence(sequence)  # type: ignore[arg-type]
+            rows = tuple(Answer(vehicle, Verdict.ACCEPTED, 1) for vehicle in states.ids)
+            coordinator.hear(Answers(tick, 0, 1, rows))
+
+    def _begin(self) -> None:
+        self._coordinator = Coordinator(self._site)
+        self._answers: set[Answers] = set()  # of this tick
+        self._waiting_since: float | None = None
+        self._latest: Sequence | None = None
+        scenario = self._site.scenario
+        _log.info("Ready: %s, for the least %s.", scenario.scheduler, scenario.objective)
+
+    def _hear(self, message: Message) -> None:
+        if isinstance(message, Answers) and message not in self._answers:
+            if message.tick == self._tick:
+                self._answers.add(message)
+            self._pass_on(message)
+
+    def _may_open(self, opening: Heartbeat) -> bool:
+        if opening.tick != self._tick + 1 or len(self._answers) >= opening.sent:
+            return True
+        self._waiting_since = self._waiting_since or time.monotonic()
+        return time.monotonic() > self._waiting_since + _PATIENCE
+
+    def _open(self, states: States) -> None:
+        self._answers, self._waiting_since = set(), None
+        self._pass_on(states)
+
+    def _pass_on(self, message: Message) -> None:
+        self._say(self._coordinator.hear(message))
+        last = self._said[-1] if self._said else None
+        in_step = self._site.scenario.synchronous or self._tick == 0
+        if not (in_step and isinstance(last, Sequence) and last.proposed is not None):
+            self._heartbeat = replace(self._heartbeat, tick=self._tick, sent=len(self._said))
+
+    def _publish(self, message: Message) -> None:
+        assert isinstance(message, Sequence)
+        self._publisher.publish(self._encoder.sequence(message))
+        self._latest = message
+        if message.search_time:
+            self._diagnostics.time("search", message.search_time)
+
+    def _figures(self) -> Mapping[str, Any]:
+        if self._latest is None:
+            return {}
+        order = self._latest.confirmed
+        return {"epoch": order.epoch, "round": order.round, "vehicles": len(order.ids)}
+
+    @cached_property
+    def _own_site(self) -> Site:
+        return Site(load_scenario(self._source or None, self._overrides))
+
+    def _serve(self, request: Any, response: Any) -> Any:
+        try:
+            site = self._own_site if self._joined is None else self._site
+            began = time.perf_counter()
+            order = schedule(site, request)
+        except InputError as error:
+            response.message = str(error)
+            return response
+        response.success, response.search_time = True, time.perf_counter() - began
+        response.order = Encoder(site, native_factory()).order(order)
+        return response

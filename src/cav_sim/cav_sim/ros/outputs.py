@@ -1,0 +1,32 @@
+"""The topics that only viewers and recordings need."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rclpy.node import Node
+
+from cav_core.ros import topics
+from cav_core.ros.factory import native_factory
+from cav_core.ros.graph.endpoints import publisher
+from cav_core.ros.topics import Topic
+
+_SHOWN = (topics.CLOCK, topics.TF, topics.ROAD, topics.MARKERS, topics.TRUTH)
+
+
+class Outputs:
+    def __init__(self, node: Node) -> None:
+        self._factory = native_factory()
+        self._publishers = {topic: publisher(node, topic) for topic in _SHOWN}
+
+    def watched(self, *wanted: Topic) -> bool:
+        return any(self._publishers[topic].get_subscription_count() for topic in wanted)
+
+    def clock(self, seconds: float) -> None:
+        self.publish(
+            topics.CLOCK, self._factory(topics.CLOCK.type, clock=self._factory.time(seconds))
+        )
+
+    def publish(self, topic: Topic, message: Any) -> None:
+        """`message` may be serialized already."""
+        self._publishers[topic].publish(message)

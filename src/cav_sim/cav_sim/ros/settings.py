@@ -1,0 +1,67 @@
+"""What the simulation node was asked to run."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cav_core.errors import InputError
+from cav_core.scenario.load import load_scenario
+from cav_core.scenario.settings import Scenario
+from cav_sim.record.folder import check_free, new_run_folder
+
+if TYPE_CHECKING:
+    from cav_core.ros.graph.parameters import Parameters
+
+
+def check_runnable(scenario: Scenario, out: str) -> None:
+    if scenario.controller != "bilevel":
+        raise InputError(
+            f"controller: {scenario.controller} has no ROS nodes; accepted: bilevel. "
+            "Use `cav run --bag` for it, and replay the bag"
+        )
+    if out:
+        check_free(Path(out).expanduser())
+
+
+@dataclass(frozen=True)
+class Settings:
+    source: str
+    scenario: Scenario
+    rate: float
+    record: str  # the bag's storage format; empty for none
+    out: str
+    paused: bool
+    await_rviz: bool
+
+    @staticmethod
+    def read(parameters: Parameters) -> Settings:
+        source = parameters.text("scenario", "a YAML file or a bundled scenario's name")
+        overrides = parameters.texts("set", "scenario keys to change, each as KEY=VALUE")
+        rate = parameters.number("rate", 1.0, "real-time factor; 0 is lockstep")
+        record = parameters.text("record", "the bag's format, if any", ("mcap", "sqlite3"))
+        out = parameters.text("out", "the run's folder")
+        paused = parameters.flag("paused", "wait for the step or resume service")
+        await_rviz = parameters.flag("await_rviz", "give RViz a few seconds to open first")
+        scenario = load_scenario(source or None, overrides)
+        check_runnable(scenario, out)
+        if rate > 0 and scenario.protection == "auto":
+            scenario = replace(scenario, protection="on")
+        return Settings(source, scenario, rate, record, out, paused, await_rviz)
+
+    @property
+    def lockstep(self) -> bool:
+        """Whether every tick waits for every node, as it must when nothing else keeps them safe."""
+        return self.rate == 0 or self.scenario.synchronous
+
+    def folder(self, run: int) -> Path:
+        """After a reset, a folder beside the one that was asked for."""
+        if not self.out:
+            return new_run_folder(self.source or "paper")
+        out = Path(self.out).expanduser()
+        if run == 0:
+            return out
+        names = (Path(f"{out.resolve()}-{count}") for count in itertools.count(run + 1))
+        return next(name for name in names if not name.exists())
