@@ -1,0 +1,1 @@
+"""What to run: methods, values and seeds, and the checked study that they make."""

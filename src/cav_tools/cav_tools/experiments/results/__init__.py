@@ -1,0 +1,1 @@
+"""The statistics, tables and plots of a study."""

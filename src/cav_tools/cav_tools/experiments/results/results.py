@@ -1,0 +1,147 @@
+"""The figures of a study's runs, and which combination each is compared with."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from cav_core.errors import InputError
+from cav_core.textfile import quote, suggestion
+from cav_tools.experiments.design.axes import METHOD, is_number
+from cav_tools.experiments.design.study import Study
+from cav_tools.experiments.results.statistics import Estimate, estimate, paired
+from cav_tools.experiments.running.job import Figures
+
+# What can be printed and plotted: each figure's name and unit.
+METRICS = {
+    "throughput": ("Throughput", "veh/h/lane"),
+    "t_leave": ("Last leaves", "s"),
+    "mean_delay": ("Mean delay", "s"),
+    "p95_delay": ("95th-percentile delay", "s"),
+    "max_delay": ("Worst delay", "s"),
+    "total_delay": ("Total delay", "s"),
+    "max_head_to_leave": ("Longest time from queue head to leaving", "s"),
+    "demand": ("Demand", "veh/h/lane"),
+    "served": ("Served", "vehicles"),
+    "unserved": ("Unserved", "vehicles"),
+    "stops_per_vehicle": ("Stops", "per vehicle"),
+    "mean_queue": ("Mean queue", "vehicles"),
+    "max_queue": ("Longest queue", "vehicles"),
+    "control_effort": ("Control effort", "m²/s³"),
+    "least_clearance": ("Least clearance", "m"),
+    "overlaps": ("Box overlaps", "pairs"),
+    "body_overlaps": ("Body overlaps", "pairs"),
+    "fallbacks": ("Fallbacks", "plans"),
+    "interventions": ("Interventions", "commands"),
+    "compute_s": ("Computation", "s"),
+    "cpu_s": ("CPU time", "s"),
+    "wall_s": ("Wall time", "s"),
+}
+
+
+def metric_title(metric: str) -> str:
+    return "{} ({})".format(*METRICS[metric])
+
+
+def choose_metrics(study: Study, names: Sequence[str]) -> tuple[str, ...]:
+    for name in names:
+        if name not in METRICS:
+            raise InputError(
+                f"--metrics: unknown figure {quote(name)}; {suggestion(name, METRICS)}"
+            )
+    if names:
+        return tuple(dict.fromkeys(names))
+    if any(case.scenario.traffic for case in study.cases):
+        return ("throughput", "mean_delay", "max_delay", "stops_per_vehicle")
+    return ("t_leave", "mean_delay", "max_delay", "compute_s")
+
+
+def axis_values(study: Study, axis: int) -> list[str]:
+    return list(dict.fromkeys(case.labels[axis] for case in study.cases))
+
+
+def is_numeric(study: Study, axis: int) -> bool:
+    return study.axes[axis] != METHOD and all(map(is_number, axis_values(study, axis)))
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Each combination is compared with the one that has `label` on this axis instead."""
+
+    axis: int
+    label: str
+
+
+def choose_baseline(study: Study, text: str | None = None) -> Baseline | None:
+    """From VALUE or KEY=VALUE. By default the first method, or else another axis's first value."""
+    axes = range(len(study.axes))
+    if text is None:
+        varying = [axis for axis in axes if len(axis_values(study, axis)) > 1]
+        if not varying:
+            return None
+        best = max(varying, key=lambda a: (study.axes[a] == METHOD, not is_numeric(study, a), a))
+        return Baseline(best, axis_values(study, best)[0])
+    options = [Baseline(axis, label) for axis in axes for label in axis_values(study, axis)]
+    names = [f"{study.axes[option.axis]}={option.label}" for option in options]
+    found = [each for each, name in zip(options, names, strict=True) if text in (name, each.label)]
+    if len(found) != 1:
+        raise InputError(f"--baseline: got {quote(text)}; {suggestion(text, names)}")
+    return found[0]
+
+
+@dataclass(frozen=True)
+class Results:
+    study: Study
+    records: Mapping[tuple[int, int], Figures]  # by the case's index and the seed
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, ...], int]:
+        return {case.labels: number for number, case in enumerate(self.study.cases)}
+
+    def find(self, *labels: str) -> int | None:
+        return self._numbers.get(labels)
+
+    def runs(self, case: int) -> dict[int, Figures]:
+        keys = ((case, seed) for seed in self.study.seeds)
+        return {key[1]: self.records[key] for key in keys if key in self.records}
+
+    def values(self, case: int, metric: str) -> dict[int, float]:
+        """By seed. The figures of a run that did not finish describe only a part of it."""
+        return {
+            seed: run[metric]
+            for seed, run in self.runs(case).items()
+            if run["status"] == "finished" and run.get(metric) is not None
+        }
+
+    def mean(self, case: int, metric: str) -> Estimate | None:
+        return estimate(self.values(case, metric).values())
+
+    def partner(self, case: int, baseline: Baseline | None) -> int | None:
+        if baseline is None:
+            return None
+        labels = list(self.study.cases[case].labels)
+        labels[baseline.axis] = baseline.label
+        partner = self.find(*labels)
+        return None if partner == case else partner
+
+    def difference(self, case: int, metric: str, baseline: Baseline | None) -> Estimate | None:
+        if (partner := self.partner(case, baseline)) is None:
+            return None
+        return paired(self.values(case, metric), self.values(partner, metric))
+
+    def troubles(self, case: int) -> list[str]:
+        """A word for each run that did not finish safely."""
+        return [
+            "unsafe" if run["status"] == "finished" else run["status"]
+            for run in self.runs(case).values()
+            if run["status"] != "finished" or not run["safe"]
+        ]
+
+    def unproven(self, case: int) -> int:
+        """How many of a centralized method's runs ended at the time limit."""
+        return sum(run.get("optimal") is False for run in self.runs(case).values())
+
+    @property
+    def exit_status(self) -> int:
+        return int(any(self.troubles(case) for case in range(len(self.study.cases))))

@@ -1,0 +1,45 @@
+"""One run, as it travels to a worker and back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from cav_core.scenario.settings import Scenario
+
+FAILED = "failed"
+Figures = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    case: int
+    seed: int
+    scenario: Scenario
+    folder: Path | None = None
+    trajectories: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figures: Figures = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def failure(reason: str) -> Outcome:
+    return Outcome({"status": FAILED, "error": " ".join(reason.split())[:500]})
+
+
+def with_files(scenario: Scenario, rename: Callable[[str], str]) -> Scenario:
+    """The scenario with other names for its net and demand files."""
+
+    def renamed(name: str | None) -> str | None:
+        return None if name is None else rename(name)
+
+    traffic = scenario.traffic
+    if traffic:
+        traffic = replace(traffic, routes=renamed(traffic.routes), counts=renamed(traffic.counts))
+    junction = replace(scenario.junction, net=renamed(scenario.junction.net))
+    return replace(scenario, junction=junction, traffic=traffic)

@@ -1,0 +1,94 @@
+"""A worker process: reads jobs from its standard input, and answers on its standard output."""
+
+from __future__ import annotations
+
+import logging
+import os
+import pickle
+import queue
+import shutil
+import signal
+import sys
+import threading
+import time
+from dataclasses import replace
+from logging.handlers import BufferingHandler
+from typing import Any, BinaryIO
+
+from cav_core.errors import InputError
+from cav_core.scenario.settings import Scenario
+from cav_tools import api
+from cav_tools.experiments.running.job import Figures, Job, Outcome, failure
+
+_BRIEF, _REHEARSALS = 0.4, 4
+_NOT_FIGURES = ("format", "format_version", "partial", "trajectories", "controller")
+
+
+def _rehearse(scenario: Scenario) -> None:
+    """A scene takes less time to solve than its kernels take to load, which must not count."""
+    if scenario.traffic or scenario.controller.startswith("signal"):
+        return
+    brief = replace(scenario, centralized=replace(scenario.centralized, time_limit=_BRIEF))
+    for _ in range(_REHEARSALS):
+        summary = api.run(brief)
+        # Compiling one kernel can use up the time before a centralized search reaches the next.
+        if summary.get("optimal", True) or summary["nodes"] > 1:
+            return
+
+
+def _figures(summary: dict[str, Any]) -> Figures:
+    figures = {
+        key: value
+        for key, value in summary.items()
+        if key not in _NOT_FIGURES and not isinstance(value, dict | list)
+    }
+    if "order" in summary:
+        figures["order"] = " ".join(summary["order"])
+    if not summary["controller"].startswith("signal"):
+        bilevel = summary["scheduling_total_s"] + summary["planning_total_s"]
+        figures["compute_s"] = round(figures.pop("computation_s", bilevel), 6)
+    return figures
+
+
+def _execute(job: Job) -> Outcome:
+    log, heard = logging.getLogger("cav"), BufferingHandler(sys.maxsize)
+    log.addHandler(heard)
+    try:
+        _rehearse(job.scenario)
+        heard.flush()
+        began = time.process_time()
+        summary = api.run(job.scenario, out=job.folder, trajectories=job.trajectories)
+        figures = _figures(summary) | {"cpu_s": round(time.process_time() - began, 3)}
+        return Outcome(figures, tuple(dict.fromkeys(each.getMessage() for each in heard.buffer)))
+    except InputError as error:
+        return failure(str(error))
+    except Exception as error:
+        return failure(f"{type(error).__name__}: {error}")
+    finally:
+        log.removeHandler(heard)
+
+
+def _listen(requests: BinaryIO, jobs: queue.SimpleQueue[Job], scratch: str) -> None:
+    """The pipe closes however the parent ends, even by kill -9; then so does all that runs here."""
+    try:
+        while True:
+            jobs.put(pickle.load(requests))
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        os.killpg(os.getpid(), signal.SIGKILL)
+
+
+def _serve(scratch: str) -> None:
+    # Solvers and SUMO print; that must not end up among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    requests = os.fdopen(os.dup(0), "rb")
+    threading.Thread(target=_listen, args=(requests, jobs, scratch), daemon=True).start()
+    while True:
+        pickle.dump(_execute(jobs.get()), answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])
