@@ -23,5 +23,7 @@ setup(
         *_shared("config"),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["simulation = cav_sim.ros:main"]},
+    entry_points={
+        "console_scripts": ["simulation = cav_sim.ros:main", "replay = cav_sim.bags.replay:main"]
+    },
 )

@@ -10,28 +10,31 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Collection
 from contextlib import ExitStack
 
 from cav_core.errors import InputError
 from cav_core.ros.domain import PRIVATE_DOMAINS, claimed_domain
 from cav_core.ros.graph.process import BAD_INPUT
-from cav_sim.ros.nodes import ARGUMENTS, Program, child_environment, programs, say
+from cav_sim.bags import launching
+from cav_sim.ros import nodes
+from cav_sim.ros.nodes import Program, child_environment, say
 
 _INTERRUPTED = 130
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _PATIENCE = 60.0  # seconds for a node to finish its files
 
 
-def _parse(words: list[str]) -> dict[str, str]:
+def _parse(words: list[str], arguments: Collection[str]) -> dict[str, str]:
     given = {}
     for word in words:
         name, separator, value = word.partition(":=")
         if not separator:
             raise InputError(f"{word!r} is not name:=value, as in scenario:=light; see --help")
-        if name not in ARGUMENTS:
-            close = difflib.get_close_matches(name, ARGUMENTS, n=1)
+        if name not in arguments:
+            close = difflib.get_close_matches(name, arguments, n=1)
             hint = f"did you mean {close[0]}? " if close else ""
-            raise InputError(f"no launch argument {name!r}; {hint}accepted: {', '.join(ARGUMENTS)}")
+            raise InputError(f"no launch argument {name!r}; {hint}accepted: {', '.join(arguments)}")
         given[name] = value
     return given
 
@@ -81,22 +84,25 @@ def _supervise(wanted: list[Program]) -> int:
 def main(words: list[str]) -> int:
     for number in _SIGNALS:
         signal.signal(number, lambda *_: os._exit(_INTERRUPTED))  # nothing to clean up yet
+    replaying = any(word.startswith("bag:=") for word in words)
+    system, file = (launching, "replay") if replaying else (nodes, "intersection")
     if {"-h", "--help", "--show-args"} & set(words):
         print("usage: scripts/launch [name:=value ...]\n")
-        for name, (default, meaning) in ARGUMENTS.items():
+        for name, (default, meaning) in system.ARGUMENTS.items():
             print(f"  {name + ':=' + default:<16}{meaning}")
+        print("\nTo replay: scripts/launch bag:=DIR [rate:=1 start:=0 loop:=false rviz:=true]")
         return 0
     try:
-        given = {name: value for name, value in _parse(words).items() if value}
+        given = {name: value for name, value in _parse(words, system.ARGUMENTS).items() if value}
         ros2 = shutil.which("ros2") if importlib.util.find_spec("ros2launch") else None
-        wanted = [] if ros2 else programs(given)
+        wanted = [] if ros2 else system.programs(given)
         with ExitStack() as stack:
             if not os.environ.get("ROS_DOMAIN_ID"):
                 domain = stack.enter_context(claimed_domain(PRIVATE_DOMAINS))
                 os.environ["ROS_DOMAIN_ID"] = str(domain)
                 say(f"to join this graph from another shell: export ROS_DOMAIN_ID={domain}")
             if ros2:
-                command = [sys.executable, ros2, "launch", "cav_sim", "intersection.launch.py"]
+                command = [sys.executable, ros2, "launch", "cav_sim", f"{file}.launch.py"]
                 os.execv(sys.executable, command + [f"{k}:={v}" for k, v in given.items()])
             return _supervise(wanted)
     except (InputError, OSError) as error:

@@ -89,7 +89,7 @@ def _refuse(name: str, value: str, accepted: str) -> InputError:
     return InputError(f"{name}:={value} is not accepted; accepted: {accepted}")
 
 
-def _flag(name: str, value: str, accepted: str = "true or false") -> bool:
+def flag(name: str, value: str, accepted: str = "true or false") -> bool:
     if value.lower() not in _FLAGS:
         raise _refuse(name, value, accepted)
     return _FLAGS[value.lower()]
@@ -113,8 +113,8 @@ def _overrides(values: Mapping[str, str]) -> list[str]:
     return overrides + [f"{key}={values[key]}" for key in ("scheduler", "planner") if values[key]]
 
 
-def _viewer(namespace: str) -> Program | None:
-    options = ("-d", str(shipped("config") / "intersection.rviz"))
+def viewer(namespace: str, config: Path | None) -> Program | None:
+    options = ("-d", str(config or shipped("config") / "intersection.rviz"))
     rviz = Program("rviz2", "rviz2", {"use_sim_time": True}, options, namespace)
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
         say("there is no display, so this runs without RViz")
@@ -125,19 +125,23 @@ def _viewer(namespace: str) -> Program | None:
     return None
 
 
-def _check(source: str, overrides: list[str], out: str, remote: list[str]) -> None:
+def _check(source: str, overrides: list[str], out: str, remote: list[str]) -> Path | None:
+    """Returns the RViz configuration for the scenario's junction."""
     try:
         from cav_core.ros.scenarios import load_quietly
+        from cav_core.site import Site
+        from cav_sim.display.view import rviz_config
         from cav_sim.ros.settings import check_runnable
 
         scenario = load_quietly(source or None, overrides)
     except ImportError:
-        return  # `ros2` runs outside the nodes' virtual environment; the simulation will check
+        return None  # `ros2` runs outside the nodes' virtual environment; the simulation will check
     check_runnable(scenario, out)
     ids = [vehicle.id for vehicle in scenario.vehicles]
     for vehicle in remote:
         if vehicle not in ids:
             raise _refuse("remote", vehicle, f"vehicles of the scene: {', '.join(ids[:12])}")
+    return rviz_config(Site(scenario))
 
 
 def programs(given: Mapping[str, str]) -> list[Program]:
@@ -145,8 +149,8 @@ def programs(given: Mapping[str, str]) -> list[Program]:
     values = {name: given.get(name, default).strip() for name, (default, _) in ARGUMENTS.items()}
     rate, overrides, record = _rate(values["rate"]), _overrides(values), values["record"].lower()
     if record not in ("mcap", "sqlite3"):
-        record = "mcap" if _flag("record", record, "true, false, mcap or sqlite3") else ""
-    rviz, paused, respawn = (_flag(name, values[name]) for name in ("rviz", "paused", "respawn"))
+        record = "mcap" if flag("record", record, "true, false, mcap or sqlite3") else ""
+    rviz, paused, respawn = (flag(name, values[name]) for name in ("rviz", "paused", "respawn"))
     if values["planners"] not in map(str, range(1, MAX_PLANNERS + 1)):
         raise _refuse("planners", values["planners"], f"1 to {MAX_PLANNERS}")
     shares = int(values["planners"])
@@ -154,9 +158,9 @@ def programs(given: Mapping[str, str]) -> list[Program]:
     if namespace and not all(p.isascii() and p.isidentifier() for p in namespace.split("/")):
         raise _refuse("namespace", namespace, "letters, digits, _ and /, with no leading digit")
     remote = [vehicle.strip() for vehicle in values["remote"].split(",") if vehicle.strip()]
-    _check(values["scenario"], overrides, values["out"], remote)
+    config = _check(values["scenario"], overrides, values["out"], remote)
 
-    viewer = _viewer(namespace) if rviz else None
+    window = viewer(namespace, config) if rviz else None
     simulation = {
         "scenario": values["scenario"],
         "set": overrides,
@@ -164,12 +168,12 @@ def programs(given: Mapping[str, str]) -> list[Program]:
         "record": record,
         "out": values["out"],
         "paused": paused,
-        "await_rviz": viewer is not None,
+        "await_rviz": window is not None,
     }
     hosts = [{"share": share, "shares": shares, "without": remote} for share in range(shares)]
     return [
         Program("cav_sim", "simulation", simulation, (), namespace),
         Program("cav_scheduler", "scheduler", {}, (), namespace, respawn),
         *(Program("cav_planner", "planner", host, (), namespace, respawn) for host in hosts),
-        *([viewer] if viewer else []),
+        *([window] if window else []),
     ]
