@@ -14,18 +14,18 @@ from cav_sim.display.layout import Layout
 from cav_sim.display.pen import Pen
 from cav_sim.record.recorder import Running
 
-_HALF = np.array([11.5, 5.5])  # of a panel, in letters
+_HALF = np.array([9.5, 6.0])  # of a panel, in letters
 
 
 def _open_ground(site: Site, layout: Layout) -> list[Floats]:
     """The centres of two panels that cover as little as can be: upper left, then upper right."""
-    taken = unary_union(road_surface(site.junction)).buffer(4 * layout.letter)
+    taken = unary_union(road_surface(site.junction)).buffer(3 * layout.letter)
     half = _HALF * layout.letter
-    across, up = np.meshgrid(np.linspace(-1.1, 1.1, 12), np.linspace(-0.6, 0.9, 11))
+    across, up = np.meshgrid(np.linspace(-0.85, 0.85, 18), np.linspace(-0.55, 0.85, 15))
     spots = layout.centre + layout.reach * np.column_stack([across.ravel(), up.ravel()])
     panels = [box(*(spot - half), *(spot + half)) for spot in spots]
     chosen = []
-    for wish in ([-0.85, 0.75], [0.85, 0.75]):
+    for wish in ([-0.75, 0.65], [0.75, 0.65]):
         covered = np.array([taken.intersection(panel).area / panel.area for panel in panels])
         detour = np.hypot(*((spots - layout.centre) / layout.reach - wish).T)
         best = int(np.argmin(30 * covered + detour))
@@ -49,7 +49,7 @@ class Board:
             "delay": f"{running.mean_delay:.1f}s",
         }
         for number, (caption, value) in enumerate(figures.items()):
-            across, up = 11.0 * (number % 2) - 5.5, 4.5 - 7.0 * (number // 2)
+            across, up = 10.0 * (number % 2) - 5.0, 4.5 - 7.0 * (number // 2)
             self._word(pen, "figures", self._figures, (across, up), 2.4, palette.TEXT, value)
             self._word(
                 pen, "figures", self._figures, (across, up - 2.6), 1.2, palette.CAPTION, caption
@@ -59,15 +59,15 @@ class Board:
             self._word(pen, "figures", self._figures, (0.0, -8.0), 1.8, alarm, text)
 
     def draw_legend(self, pen: Pen) -> None:
+        regions = {word: palette.bright(colour) for word, colour in palette.REGION.items()}
         columns = (
             {"VEHICLES": palette.CAPTION, **palette.VEHICLE},
-            {"REGIONS": palette.CAPTION, **palette.REGION},
+            {"REGIONS": palette.CAPTION, **regions, "ARROWS": palette.CAPTION},
         )
-        for across, words in zip((-5.5, 5.5), columns, strict=True):
+        columns[1]["yielding"] = palette.YIELD
+        for across, words in zip((-5.0, 5.0), columns, strict=True):
             for row, (word, colour) in enumerate(words.items()):
-                place, solid = (across, 5.0 - 2.1 * row), (*colour[:3], 1.0)
-                self._word(pen, "legend", self._legend, place, 1.2, solid, word)
-        self._word(pen, "legend", self._legend, (5.5, -5.5), 1.2, palette.YIELD, "yields->")
+                self._word(pen, "legend", self._legend, (across, 5.0 - 2 * row), 1.2, colour, word)
 
     def _word(
         self,

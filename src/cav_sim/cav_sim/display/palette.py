@@ -5,9 +5,9 @@ from __future__ import annotations
 Colour = tuple[float, float, float, float]
 
 
-def _colour(code: str, alpha: float = 1.0) -> Colour:
+def _colour(code: str) -> Colour:
     red, green, blue = (part / 255 for part in bytes.fromhex(code))
-    return red, green, blue, alpha
+    return red, green, blue, 1.0
 
 
 ASPHALT = _colour("3a414b")
@@ -25,8 +25,12 @@ VEHICLE = {
     "standing": _colour("d5dae0"),
     "stalled": _colour("ff3b3b"),
 }
-REGION = {
-    "free": _colour("3fb950", 0.3),
-    "reserved": _colour("ffd23f", 0.4),
-    "occupied": _colour("ff4d4d", 0.65),
-}
+# Opaque: regions overlap, and the one that matters most lies on top.
+REGION = {"free": _colour("2c6b45"), "reserved": _colour("8c7a26"), "occupied": _colour("c93434")}
+REGION_EDGE = _colour("232a31")
+
+
+def bright(colour: Colour) -> Colour:
+    """The same hue, readable as text on the dark background."""
+    red, green, blue = (0.92 * part / max(colour[:3]) for part in colour[:3])
+    return red, green, blue, 1.0

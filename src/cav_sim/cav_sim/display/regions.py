@@ -80,6 +80,7 @@ class Regions:
         drawn = DEFAULT_CLASS if DEFAULT_CLASS in classes else min(classes)
         found = regions(site, drawn)
         shapes = [np.concatenate([np.zeros((0, 3, 2)), *map(fill, r.polygons)]) for r in found]
+        self.outlines = [np.array(p.exterior.coords) for each in found for p in each.polygons]
         self._corners = [
             [pen.points(shape, layout.height(level)) for shape in shapes]
             for level in range(len(palette.REGION))

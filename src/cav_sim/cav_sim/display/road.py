@@ -1,4 +1,4 @@
-"""What never changes: the road, its markings, the arms' names and the legend."""
+"""What never changes: the road, its markings, outlines, the arms' names and the legend."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from cav_sim.display import palette
 from cav_sim.display.board import Board
 from cav_sim.display.layout import Layout
 from cav_sim.display.pen import Pen, printable
+from cav_sim.display.regions import Regions
 from cav_sim.display.shapes import stripe
 
 _ARROW = np.array([[[0, 0], [-1.8, 0.6], [-1.8, -0.6]]])
@@ -38,16 +39,16 @@ def _name_arms(pen: Pen, site: Site, layout: Layout) -> None:
         if lanes:
             across = np.array([-np.sin(arm.angle), np.cos(arm.angle)])
             outwards = [lane.centre[::-1] if lane.incoming else lane.centre for lane in lanes]
-            spots = np.array(
-                [points_at(line, np.array([20 * layout.unit]))[0] for line in outwards]
-            )
+            spots = np.array([points_at(line, np.array([9 * layout.unit]))[0] for line in outwards])
             outer = int(np.argmax(spots @ across))
-            x, y = spots[outer] + across * (lanes[outer].width / 2 + 2.5 * layout.letter)
+            x, y = spots[outer] + across * (lanes[outer].width / 2 + 5 * layout.letter)
             pose = pen.pose(x, y, layout.letter)
             pen.text("arms", pose, 1.6 * layout.letter, palette.CAPTION, printable(arm.name))
 
 
-def road_markers(site: Site, layout: Layout, board: Board, factory: Factory) -> Any:
+def road_markers(
+    site: Site, layout: Layout, board: Board, regions: Regions, factory: Factory
+) -> Any:
     """Stamped 0, which RViz takes as any time, so the one message serves the whole run."""
     junction, unit, pen = site.junction, layout.unit, Pen(factory)
     marks = markings(junction)
@@ -64,6 +65,9 @@ def road_markers(site: Site, layout: Layout, board: Board, factory: Factory) -> 
     ]
     corners = pen.points(np.concatenate(paint), layout.height(-1))
     pen.triangles("markings", corners, palette.PAINT, lit=False)
+    edges = [point for ring in regions.outlines for point in ring.repeat(2, axis=0)[1:-1]]
+    ends = pen.points(np.array(edges), layout.height(3))
+    pen.lines("region_outlines", ends, 0.07 * unit, palette.REGION_EDGE)
     _name_arms(pen, site, layout)
     board.draw_legend(pen)
     return pen.finish()

@@ -36,12 +36,9 @@ class Scene:
         self._onlooker, self._pen = Onlooker(site), Pen(factory)
         layout = Layout.of(site)
         self._board = Board(site, layout)
-        self._road = road_markers(site, layout, self._board, factory)
-        self._layers = (
-            Regions(site, layout, self._pen),
-            Vehicles(site, layout, self._pen),
-            Yielding(site, layout, self._pen),
-        )
+        regions = Regions(site, layout, self._pen)
+        self._road = road_markers(site, layout, self._board, regions, factory)
+        self._layers = regions, Vehicles(site, layout, self._pen), Yielding(site, layout, self._pen)
         self._last: tuple[Frame, Poses] | None = None
         self._second: int | None = None
 

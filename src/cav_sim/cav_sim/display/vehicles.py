@@ -27,6 +27,9 @@ class Vehicles:
         self._boxes = np.array([[each.box_length, each.box_width] for each in site.vehicles])
         bends = {path.name: self._bends(path) for path in site.junction.paths}
         self._knots = [bends[path.name] for path in site.paths]
+        # Labels go towards the kerb, where no line runs through them, unless a lane may be there.
+        ways = [(lane.arm, lane.incoming) for lane in site.junction.lanes]
+        self._label_side = (-1 if site.junction.left_hand else 1) * (len(set(ways)) == len(ways))
 
     def draw(self, now: Snapshot) -> None:
         self._draw_bodies(now)
@@ -87,11 +90,13 @@ class Vehicles:
     def _draw_labels(self, now: Snapshot) -> None:
         pen, letter = self._pen, self._layout.letter
         digits = 1 if self._layout.unit > 0.5 else 2
-        columns = (column.tolist() for column in (now.frame.key, now.x, now.y, now.frame.v))
-        for key, x, y, v, place, name in zip(
-            *columns, now.place.tolist(), now.frame.ids, strict=True
-        ):
+        clear, side = self._boxes[now.frame.key, 1] / 2, self._label_side
+        xs = now.x + side * np.sin(now.heading) * (clear + 2.4 * letter)
+        ys = now.y - side * np.cos(now.heading) * (clear + 1.7 * letter) - abs(side) * 0.7 * letter
+        zs = np.full(len(xs), 1.6 * letter) if side else 2 * clear + 2.2 * letter
+        height = letter if side else 0.8 * letter
+        columns = (column.tolist() for column in (xs, ys, zs, now.frame.v, now.place))
+        for x, y, z, v, place, name in zip(*columns, now.frame.ids, strict=True):
             rank = f"#{place + 1}:" if place >= 0 else ""
             text = f"{rank}{printable(name)}\n{abs(v):.{digits}f}m/s"
-            pose = pen.pose(x, y, self._site.vehicles[key].width + 2.2 * letter)
-            pen.text("labels", pose, 0.8 * letter, palette.TEXT, text)
+            pen.text("labels", pen.pose(x, y, z), height, palette.TEXT, text)

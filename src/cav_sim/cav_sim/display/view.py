@@ -14,7 +14,7 @@ from cav_core.site import Site
 from cav_sim.display.layout import Layout
 from cav_sim.record.folder import drafting
 
-_DISTANCE = 2.6  # in reaches
+_DISTANCE = 2.35  # in reaches
 _NEAR_CLIP = 0.05  # much nearer, and the depth buffer no longer tells the flat layers apart
 
 

@@ -13,7 +13,8 @@ from cav_sim.display.pen import Pen
 from cav_sim.display.regions import contested
 from cav_sim.display.snapshot import Snapshot
 
-_PER_LANE = 2  # those behind mostly wait for the queue, and their arrows would hide the junction
+_ARROWS = 8  # shared among the lanes, foremost vehicles first: more would hide the junction
+_HEAD = 2.2  # m
 _ALONG = np.linspace(0.0, 1.0, 9)
 _SEGMENTS = np.repeat(np.arange(len(_ALONG)), 2)[1:-1].tolist()
 
@@ -39,20 +40,27 @@ class Yielding:
         for row in sorted(np.flatnonzero(waits.any(axis=1)).tolist(), key=place.__getitem__):
             lane = self._site.lane[key[row]]
             counts[lane] += 1
-            if counts[lane] <= _PER_LANE:
+            if counts[lane] <= max(_ARROWS // len(self._site.junction.entries), 1):
                 pairs.append((row, int(np.where(waits[row], place, -1).argmax())))
         return pairs
 
     def draw(self, now: Snapshot) -> None:
         pen, unit = self._pen, self._layout.unit
         places = np.column_stack([now.x, now.y])
-        ends = []
+        shafts, heads = [], []
         for follower, leader in self.pairs(now):
-            start, way = places[follower], places[leader] - places[follower]
-            length = max(float(np.hypot(*way)), 1e-9)
-            z = 1.5 * unit + 0.4 * length * _ALONG * (1 - _ALONG)
-            arc = pen.points(start + _ALONG[:, None] * way, z)
-            back, side = -2.4 * unit * way / length, 0.9 * unit * way[::-1] * (1, -1) / length
-            left, right = pen.points(places[leader] + back + [side, -side], 2.3 * unit)
-            ends += [*(arc[index] for index in _SEGMENTS), left, arc[-1], right, arc[-1]]
-        pen.lines("yielding", ends, 0.2 * unit, palette.YIELD)
+            way = places[leader] - places[follower]
+            length = float(np.hypot(*way))
+            if length < 2 * _HEAD * unit:
+                continue
+            along = unit * way / length
+            across = 0.9 * along[::-1] * (-1, 1)
+            tip = places[leader] - 1.5 * along
+            neck = tip - _HEAD * along
+            bow = 0.3 * length * _ALONG * (1 - _ALONG)
+            line = places[follower] + _ALONG[:, None] * (neck - places[follower])
+            arc = pen.points(line, 1.6 * unit + bow)
+            shafts += [arc[index] for index in _SEGMENTS]
+            heads += pen.points(np.array([tip, neck + across, neck - across]), 1.6 * unit)
+        pen.lines("yielding", shafts, 0.16 * unit, palette.YIELD)
+        pen.triangles("yielding", heads, palette.YIELD, lit=False)
