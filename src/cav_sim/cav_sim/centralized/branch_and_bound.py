@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import heapq
-import itertools
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from cav_sim.centralized.branches import Branch, constrain, root, split
+from cav_sim.centralized.branches import Branch, around, constrain, root, split
 from cav_sim.centralized.program import Motion, Program
 from cav_sim.centralized.quadratic import SolverError
 from cav_sim.centralized.relaxation import Relaxed, relax, unconstrained
@@ -18,6 +17,8 @@ from cav_sim.centralized.relaxation import Relaxed, relax, unconstrained
 OPTIMALITY_GAP = 1e-4
 _NEGLIGIBLE = 1e-4  # of the cost, for scenes in which nobody is hindered
 _DIVE_EVERY = 40  # nodes taken from the queue
+_ROUND = 60  # steps between searches near the best solution, and of each of those
+_REACHES = (1, 3)  # ticks by which those may move its hand-overs
 _QUEUE_BYTES = 300e6  # beyond this the search goes depth first
 
 
@@ -53,45 +54,83 @@ def solve(
     report: Callable[[Result], None] = lambda result: None,
 ) -> Result:
     """The best of `incumbent` and the program's solutions. `report` hears how it stands."""
-    deadline, numbers = time.monotonic() + time_limit, itertools.count(1)
-    cost, nodes = program.cost(incumbent), 0
-    dropped = math.inf  # the least bound of the nodes that were not searched to the end
-    first = root(program)
-    room = _QUEUE_BYTES / (2 * program.most.nbytes + first.ranges.nbytes)
-    queue: list[_Node] = []
-    stack: list[_Node] = []
-
-    def evaluate(branch: Branch, parent: _Node) -> list[_Node]:
-        nonlocal dropped, nodes
-        try:
-            limits = constrain(program, branch)
-            relaxed = limits and relax(program, limits, parent.relaxed, deadline)
-        except SolverError:
-            dropped = min(dropped, parent.bound)
-            return []
-        nodes = next(numbers)
-        return [_Node(program.cost(relaxed.motion), nodes, branch, relaxed)] if relaxed else []
+    shared = _Shared(program, time.monotonic() + time_limit, incumbent, program.cost(incumbent))
+    tree, polished = _Tree(shared, root(program)), None
 
     def standing() -> Result:
-        bound = min([cost, dropped, *(node.bound for node in queue[:1] + stack)])
-        return Result(incumbent, cost, bound, nodes)
+        return Result(shared.best, shared.cost, tree.bound(), shared.nodes)
 
-    queue += evaluate(first, _Node(program.cost(program.free), 0, first, unconstrained(program)))
-    taken, diving = 0, False
-    while (queue or stack) and time.monotonic() < deadline:
+    while tree.open():
+        for _ in range(_ROUND):
+            if tree.open():
+                tree.step()
+                report(standing())
+        # A search that takes long may end at the time limit, so its best solution matters.
+        while tree.open() and polished is not shared.best:
+            polished = shared.best
+            for reach in _REACHES:
+                near = _Tree(shared, around(program, polished, reach))
+                for _ in range(_ROUND):
+                    if near.open():
+                        near.step()
+                        report(standing())
+    return standing()
+
+
+@dataclass
+class _Shared:
+    program: Program
+    deadline: float
+    best: Motion
+    cost: float
+    nodes: int = 0
+
+
+class _Tree:
+    """The search of one branch."""
+
+    def __init__(self, shared: _Shared, branch: Branch) -> None:
+        program = shared.program
+        self._shared, self._taken, self._diving = shared, 0, False
+        self._dropped = math.inf  # the least bound of the nodes not searched to the end
+        self._room = _QUEUE_BYTES / (2 * program.most.nbytes + branch.ranges.nbytes)
+        self._stack: list[_Node] = []
+        above = _Node(program.cost(program.free), 0, branch, unconstrained(program))
+        self._queue = self._evaluate(branch, above)
+
+    def open(self) -> bool:
+        return bool(self._queue or self._stack) and time.monotonic() < self._shared.deadline
+
+    def bound(self) -> float:
+        waiting = (node.bound for node in self._queue[:1] + self._stack)
+        return min(self._shared.cost, self._dropped, *waiting)
+
+    def step(self) -> None:
+        shared, stack, queue = self._shared, self._stack, self._queue
         if not stack:
-            diving, taken = taken % _DIVE_EVERY == 0, taken + 1
+            self._diving, self._taken = self._taken % _DIVE_EVERY == 0, self._taken + 1
         node = stack.pop() if stack else heapq.heappop(queue)
-        if Result(incumbent, cost, node.bound, nodes).optimal:
-            dropped = min(dropped, node.bound)
-            continue
-        branches = split(program, node.branch, node.relaxed.motion)
+        if Result(shared.best, shared.cost, node.bound, shared.nodes).optimal:
+            self._dropped = min(self._dropped, node.bound)
+            return
+        branches = split(shared.program, node.branch, node.relaxed.motion)
         if not branches:
-            incumbent, cost = node.relaxed.motion, node.bound
-        children = sorted(child for branch in branches for child in evaluate(branch, node))
-        deeper = len(children) if len(queue) > room else int(diving)
+            shared.best, shared.cost = node.relaxed.motion, node.bound
+        children = sorted(child for branch in branches for child in self._evaluate(branch, node))
+        deeper = len(children) if len(queue) > self._room else int(self._diving)
         stack += children[:deeper][::-1]
         for child in children[deeper:]:
             heapq.heappush(queue, child)
-        report(standing())
-    return standing()
+
+    def _evaluate(self, branch: Branch, parent: _Node) -> list[_Node]:
+        shared, program = self._shared, self._shared.program
+        shared.nodes += 1
+        try:
+            limits = constrain(program, branch)
+            relaxed = limits and relax(program, limits, parent.relaxed, shared.deadline)
+        except SolverError:
+            self._dropped = min(self._dropped, parent.bound)
+            return []
+        if relaxed is None:
+            return []
+        return [_Node(program.cost(relaxed.motion), shared.nodes, branch, relaxed)]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cav_core.arrays import Floats, Ints, kernel
+from cav_core.arrays import Flags, Floats, Ints, kernel
 from cav_sim.centralized.program import ALWAYS, TOLERANCE, Motion, Program, Rules
 
 _OPEN = -1
@@ -42,12 +42,24 @@ def root(program: Program) -> Branch:
     return Branch(np.full(program.choices, _OPEN, np.int64), ranges)
 
 
+def around(program: Program, motion: Motion, reach: int) -> Branch:
+    """The branch with a motion's orders, and its p and q give or take `reach` ticks."""
+    rules, ticks = program.rules, motion.s.shape[1]
+    depth, _ = _violations(rules, motion.s, motion.v)
+    sides = _by_side(program, depth, rules.choice != ALWAYS).argmin(axis=1)
+    p = np.sum(motion.s[rules.follower] <= rules.hold[:, None], axis=1)
+    p -= rules.leader != rules.follower
+    q = np.sum(motion.s[rules.leader] < rules.until[:, None], axis=1)
+    ranges = np.column_stack([p - reach, p + reach, q - reach, q + reach])
+    return Branch(sides, np.clip(ranges, 0, ticks))
+
+
 def constrain(program: Program, branch: Branch) -> Constraints | None:
     """None if the branch plainly holds no solution. Narrows the branch's ranges in place."""
     rules, stride = program.rules, program.v_max * program.step
     on = np.flatnonzero(_sides(program, branch) == rules.side)
     least, most = program.least.copy(), program.most.copy()
-    if not _propagate(rules, on, branch.ranges, stride, least, most):
+    if not _propagate(rules, on, branch.ranges, program.step, stride, least, most):
         return None
     fastest = np.repeat(program.v_max[:, None], most.shape[1], axis=1)
     return Constraints(least, most, fastest, *_rows(rules, on, branch.ranges, stride, fastest))
@@ -59,10 +71,7 @@ def split(program: Program, branch: Branch, motion: Motion) -> list[Branch]:
     depth, middle = _violations(rules, motion.s, motion.v)
     sides = _sides(program, branch)
     # An open conflict is broken as far as the better of its two orders is.
-    undecided = sides == _OPEN
-    by_side = np.zeros((program.choices, 2))
-    np.maximum.at(by_side, (rules.choice[undecided], rules.side[undecided]), depth[undecided])
-    broken = by_side.min(axis=1)
+    broken = _by_side(program, depth, sides == _OPEN).min(axis=1)
     depth[sides != rules.side] = 0.0
     worst = depth.max(initial=0.0)
     if broken.max(initial=0.0) > max(worst, TOLERANCE):
@@ -81,6 +90,13 @@ def split(program: Program, branch: Branch, motion: Motion) -> list[Branch]:
     for child in (held, between):
         child.ranges[rule, _Q_MIN] = max(k + 1, branch.ranges[rule, _Q_MIN])
     return [gone, held, between]
+
+
+def _by_side(program: Program, depth: Floats, counted: Flags) -> Floats:
+    """The worst depth among the counted rules, by choice and side."""
+    worst, rules = np.zeros((program.choices, 2)), program.rules
+    np.maximum.at(worst, (rules.choice[counted], rules.side[counted]), depth[counted])
+    return worst
 
 
 def _sides(program: Program, branch: Branch) -> Ints:
@@ -113,7 +129,7 @@ def _violations(rules: Rules, s: Floats, v: Floats) -> tuple[Floats, Ints]:
 
 @kernel
 def _propagate(
-    rules: Rules, on: Ints, ranges: Ints, stride: Floats, least: Floats, most: Floats
+    rules: Rules, on: Ints, ranges: Ints, step: float, stride: Floats, least: Floats, most: Floats
 ) -> bool:
     """Let ranges and bounds narrow each other. False if they contradict."""
     last, slack = most.shape[1] - 1, TOLERANCE / 10
@@ -133,6 +149,10 @@ def _propagate(
                 q_min += 1
             while q_max > 0 and least[i, q_max - 1] >= until:
                 q_max -= 1
+            if not late and p_min > 0 and until - hold > 2 * stride[i]:
+                # A slow stretch takes its time, but for the steps into and out of it.
+                stay = int((until - hold - 2 * stride[i]) / (lead * step)) + 1
+                q_min, p_max = max(q_min, p_min + stay), min(p_max, q_max - stay)
             if p_min > p_max or q_min > q_max:
                 return False
             ranges[r, _P_MIN], ranges[r, _P_MAX] = p_min, p_max

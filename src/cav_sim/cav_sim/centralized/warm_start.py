@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from cav_sim.simulation import bilevel
 _HORIZON = 1.5
 
 
-def warm_start(site: Site) -> tuple[Guide | None, dict[str, object]]:
+def warm_start(site: Site) -> tuple[Guide | None, dict[str, Any]]:
     """Run the scene. Returns its motion, in the scene's order, if all left; and its summary.
 
     Past the end of its path a vehicle goes flat out, so that the cost does not depend on the
