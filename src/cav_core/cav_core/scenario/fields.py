@@ -79,6 +79,7 @@ _CHOICES: dict[tuple[type, str], Callable[[], tuple[str, ...]]] = {
     (settings.JunctionSettings, "side"): lambda: ("right", "left"),
     (settings.Outage, "node"): lambda: ("scheduler", "planner", "radio"),
     (settings.Signal, "drivers"): lambda: ("automated", "human"),
+    (settings.Signal, "sequence"): lambda: ("best", "cyclic", "free"),
     (settings.Scenario, "controller"): lambda: settings.CONTROLLERS,
     (settings.Scenario, "scheduler"): SCHEDULERS.names,
     (settings.Scenario, "objective"): lambda: settings.OBJECTIVES,

@@ -130,6 +130,7 @@ class SignalPhase:
 class Signal:
     drivers: str = "automated"  # or human
     reaction: float | None = None  # SUMO's tau; None: one step if automated, 1 s if human
+    sequence: str = "best"  # of an actuated signal's greens: cyclic, free, or the better
     max_cycle: float = 120.0
     tune: bool = True  # False: Webster's timings, with no trial runs
     phases: tuple[SignalPhase, ...] = ()  # the user's own plan, in order
