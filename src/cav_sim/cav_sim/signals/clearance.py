@@ -41,6 +41,7 @@ class Clearances:
         self._site, self._drivers = site, Drivers.of(site.scenario)
         self._count = count = len(site.junction.paths)
         self.conflicts = conflict_matrix(site)
+        self.foes = [set(np.flatnonzero(row).tolist()) for row in self.conflicts]
         self.line = stop_lines(site)
         self._s = site.length[:, None] * np.linspace(0, 1, _CELLS + 1)
         self._free = np.array(

@@ -15,7 +15,7 @@ from cav_sim.signals.phases import Designer
 from cav_sim.signals.plan import Phase, Plan, describe
 from cav_sim.signals.road import load_libsumo, open_road
 from cav_sim.signals.simulation import RecordedSimulation
-from cav_sim.signals.tuning import tuned_plan, webster_plan
+from cav_sim.signals.tuning import first_plans, tuned_plan
 from cav_sim.simulation.bilevel import Observer
 from cav_sim.traffic.arrivals import arrivals
 
@@ -79,8 +79,7 @@ def choose_plan(site: Site, clearances: Clearances) -> Plan:
     sample = sample_demand(site)
     if site.scenario.signal.tune:
         return tuned_plan(site, clearances, sample)
-    designer = Designer(site, clearances, sample.flows)
-    return webster_plan(site, designer, designer.layouts()[0])
+    return next(iter(first_plans(site, Designer(site, clearances, sample.flows))))
 
 
 def _given_plan(site: Site) -> Plan:
@@ -110,4 +109,4 @@ def _given_plan(site: Site) -> Plan:
             f"signal.phases: no green for {', '.join(sorted(missed))}; "
             "accepted: phases that serve every route with traffic"
         )
-    return Plan(tuple(phases))
+    return Plan(tuple(phases), free=scenario.signal.sequence == "free")

@@ -19,7 +19,7 @@ class Detectors:
     def __init__(self, site: Site, road: Road, clearances: Clearances) -> None:
         self._road, self._clearances = road, clearances
         drivers = Drivers.of(site.scenario)
-        self._lane, self._top = site.lane.tolist(), site.profiles.entry_speed.tolist()
+        self._top = site.profiles.entry_speed.tolist()
         self._acceleration = list(map(drivers.acceleration, site.vehicles))
         self._clear = np.maximum(clearances.all_clear, clearances.line).tolist()
         self._count = len(site.junction.paths)
@@ -28,7 +28,7 @@ class Detectors:
         self._crossing: deque[Car] = deque()
 
     def add(self, car: Car) -> None:
-        self.queues[self._lane[car.key]].append(car)
+        self.queues[car.lane].append(car)
 
     def update(self) -> None:
         cars, state = self._road.cars, self._road.state

@@ -18,7 +18,6 @@ class Lights:
     def __init__(self, clearances: Clearances, yellow: Iterable[float], *, sensing: bool) -> None:
         self._clearances, self._least_yellow, self._sensing = clearances, list(yellow), sensing
         count = len(self._least_yellow)
-        self._foes = [set(np.flatnonzero(row).tolist()) for row in clearances.conflicts]
         self._ended = np.full(count, -np.inf)
         self._yellow: set[int] = set()
         self.wanted: frozenset[int] = frozenset()
@@ -37,12 +36,12 @@ class Lights:
         if not self._yellow and len(self.green) == len(self.wanted):
             return
         running: set[int] = set()
-        clearing = now + _EPSILON < self._ended[:, None] + self._clearances.intergreen
-        blocked = (clearing & self._clearances.conflicts).any(axis=0)
         if detectors is not None:
             detectors.update()
-            running, occupied = detectors.crossing()
-            blocked = occupied if self._sensing else blocked
+            running, blocked = detectors.crossing()
+        if detectors is None or not self._sensing:
+            clearing = now + _EPSILON < self._ended[:, None] + self._clearances.intergreen
+            blocked = (clearing & self._clearances.conflicts).any(axis=0)
         # At a red SUMO stops a vehicle dead, whatever its brakes can do.
         self._yellow = {
             movement
@@ -51,7 +50,7 @@ class Lights:
             or now + _EPSILON < self._ended[movement] + self._least_yellow[movement]
         }
         for movement in self.wanted - self.green.keys():
-            if not blocked[movement] and self._foes[movement].isdisjoint(self._yellow):
+            if not blocked[movement] and self._yellow.isdisjoint(self._clearances.foes[movement]):
                 self.green[movement] = now
                 self._yellow.discard(movement)
         self.colours = "".join(

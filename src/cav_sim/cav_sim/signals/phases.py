@@ -17,7 +17,7 @@ from cav_sim.signals.plan import Phase, Plan, change_time
 
 _MOST_SETS, _MOST_COVERS, _BRANCHES = 2000, 60, 3
 _MOST_TO_PERMUTE = 7
-_SPARE = 1.3  # in overload a light phase keeps this much more than it needs on average
+_DEVIATIONS = 3.0  # of its random arrivals, for which a light phase keeps time in overload
 _Set = frozenset[int]
 
 
@@ -34,6 +34,11 @@ class Layout:
     def load(self) -> float:
         return float(self.shares.sum())
 
+    @property
+    def shortest_cycle(self) -> float:
+        """Under a shorter one, queues grow without end."""
+        return self.lost / (1 - self.load) if self.load < 1 else np.inf
+
 
 class Designer:
     def __init__(self, site: Site, clearances: Clearances, flows: Floats) -> None:
@@ -43,6 +48,7 @@ class Designer:
         count = len(site.junction.paths)
         headways = list(map(drivers.headway, site.vehicles, clearances.crossing_speed))
         self._loads = (flows * headways).reshape(-1, count).sum(axis=0)  # by movement
+        self._headway = max(headways)
         self._used = [int(m) for m in np.argsort(-self._loads, kind="stable") if self._loads[m]]
         self._used = self._used or [0]
 
@@ -61,17 +67,28 @@ class Designer:
             distinct.setdefault(frozenset(layout.movements), layout)
         return list(distinct.values())
 
+    def overloaded(self, layout: Layout) -> bool:
+        return layout.shortest_cycle > self._max_cycle
+
     def webster(self, layout: Layout) -> float:
         """The cycle (1.5 L + 5) / (1 - Y), within the scenario's limit."""
         return min((1.5 * layout.lost + 5) / max(1 - layout.load, 1e-9), self._max_cycle)
 
-    def timed(self, layout: Layout, cycle: float, weights: Floats | None = None) -> Plan:
-        """Greens in proportion to need. In overload light phases are served, and the rest share."""
+    def timed(self, layout: Layout, cycle: float, evenness: float = 0.0) -> Plan:
+        """Greens in proportion to need, or nearer to equal as `evenness` goes to 1.
+
+        In overload the light phases get what they need, and the others share the rest.
+        """
         available = max(min(cycle, self._max_cycle) - layout.lost, 0.0)
-        needs = np.maximum(layout.shares, 1e-9) * (1.0 if weights is None else weights)
-        if layout.load * self._max_cycle > self._max_cycle - layout.lost:
-            wanted = _SPARE * needs * (available + layout.lost)
+        needs = np.maximum(layout.shares, 1e-9)
+        needed = needs * (available + layout.lost)
+        if self.overloaded(layout):
+            wanted = needed + _DEVIATIONS * np.sqrt(needed * self._headway) + self._headway
             needs = np.minimum(wanted, _level(wanted, available))
+        else:
+            # Only the time that no phase needs is shared more evenly.
+            spare, weights = max(available - needed.sum(), 0.0), needs ** (1 - evenness)
+            needs = needed + spare * weights / weights.sum()
         greens = np.full(len(needs), self._drivers.min_green)
         free = np.ones(len(needs), dtype=bool)
         while free.any():

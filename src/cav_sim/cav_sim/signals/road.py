@@ -62,6 +62,7 @@ class Car:
     arrival: Arrival
     key: int
     movement: int
+    lane: int
     entered: float
     start: float  # s, less SUMO's odometer
     line: float
@@ -84,6 +85,7 @@ class Road:
         self._added = 0
         self._last: list[Car | None] = [None] * len(site.junction.entries)
         self._columns: tuple[tuple[str, ...], Ints, Floats] | None = None
+        self._motion: tuple[Floats, Floats] | None = None
         self._colours = ""
         self.cars: dict[str, Car] = {}
         self.collisions: set[frozenset[str]] = set()
@@ -108,8 +110,13 @@ class Road:
                 np.array([car.start for car in cars.values()]),
             )
         ids, keys, starts = self._columns
-        s = starts + np.fromiter(map(self._distance, cars), float, len(cars))
-        return ids, keys, s, np.fromiter(map(self._speed, cars), float, len(cars))
+        if self._motion is None:
+            self._motion = (
+                starts + np.fromiter(map(self._distance, cars), float, len(cars)),
+                np.fromiter(map(self._speed, cars), float, len(cars)),
+            )
+        s, v = self._motion
+        return ids, keys, s, v
 
     def show(self, colours: str) -> None:
         """G, y or r for each movement."""
@@ -156,9 +163,10 @@ class Road:
         api.moveTo(name, route.lanes[0], s + half)  # SUMO's position is the front bumper's
         api.setPreviousSpeed(name, v, 0.0)
         line, braking = float(self._clearances.line[key]), float(site.braking[key])
-        car = Car(name, arrival, key, movement, entered, s - self._distance(name), line, braking)
-        self.cars[name] = self._last[site.lane[key]] = car
-        self._columns = None
+        lane, start = int(site.lane[key]), s - self._distance(name)
+        car = Car(name, arrival, key, movement, lane, entered, start, line, braking)
+        self.cars[name] = self._last[lane] = car
+        self._columns = self._motion = None
         return car
 
     def step(self) -> list[Car]:
@@ -167,6 +175,7 @@ class Road:
         if self._limited and self.cars:
             self._limit_speeds()
         simulation.step()
+        self._motion = None
         for hit in simulation.getCollisions():
             self.collisions.add(frozenset((hit.collider, hit.victim)))
         left = [self.cars.pop(name) for name in simulation.getArrivedIDList()]

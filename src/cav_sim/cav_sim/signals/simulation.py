@@ -12,7 +12,7 @@ from cav_core.protocol.allowances import ticks
 from cav_core.protocol.messages import Arrival, Frame
 from cav_core.site import Site
 from cav_sim.record.recorder import Recorder
-from cav_sim.signals.actuated import Actuated
+from cav_sim.signals.actuated import Actuated, Cyclic, Free
 from cav_sim.signals.clearance import Clearances
 from cav_sim.signals.detectors import Detectors
 from cav_sim.signals.fixed import FixedTime
@@ -33,7 +33,7 @@ class Simulation:
         if site.scenario.controller == "signal_fixed":
             self._signal = FixedTime(plan, clearances, detectors)
         else:
-            self._signal = Actuated(site, plan, clearances, detectors)
+            self._signal = (Free if plan.free else Cyclic)(site, plan, clearances, detectors)
         self._patience = _PATIENCE + 2 * plan.cycle(clearances) + site.profiles.trip.max()
         self._outside: list[deque[tuple[Arrival, int]]] = [deque() for _ in site.junction.entries]
         self._present = 0

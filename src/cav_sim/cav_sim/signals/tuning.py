@@ -26,17 +26,22 @@ from cav_sim.signals.road import load_libsumo, open_road
 from cav_sim.signals.simulation import Simulation
 
 # Raise it when the search or the simulation changes.
-_VERSION = 1
+_VERSION = 3
 _LONGER = 1.3  # from one cycle tried to the next
-_PASSAGES = (0.3, 1.0, 2.0, 3.5)
+_EVENNESS = (0.25, 0.5)  # Webster's split leaves light phases too little for their random peaks
+_SHORTER_PASSAGES, _LONGER_PASSAGES = (0.3,), (2.0, 3.5)
 _Cost = Callable[[Plan], float]
 
 
-def webster_plan(site: Site, designer: Designer, layout: Layout) -> Plan:
+def first_plans(site: Site, designer: Designer) -> dict[Plan, Layout]:
+    """Plans by rule alone, the likeliest first."""
+    signal, layouts = site.scenario.signal, designer.layouts()
     if site.scenario.controller == "signal_fixed":
-        return designer.timed(layout, designer.webster(layout))
+        return {designer.timed(each, designer.webster(each)): each for each in layouts}
     # Gaps end an actuated green, so its limit can be generous.
-    return designer.timed(layout, site.scenario.signal.max_cycle)
+    cyclic = {designer.timed(each, signal.max_cycle, _EVENNESS[-1]): each for each in layouts}
+    free = {replace(next(iter(cyclic)), free=True): layouts[0]}
+    return {"best": free | cyclic, "cyclic": cyclic, "free": free}[signal.sequence]
 
 
 def tuned_plan(site: Site, clearances: Clearances, sample: Sample) -> Plan:
@@ -74,7 +79,7 @@ def _best(plans: list[Plan], cost: _Cost) -> Plan:
 
 
 def _downhill(start: Plan, others: list[Plan], cost: _Cost) -> Plan:
-    """Go through the others for as long as they are no worse."""
+    """Go through the others for as long as they are better."""
     for plan in others:
         if plan != start and cost(plan) >= cost(start):
             break
@@ -82,42 +87,34 @@ def _downhill(start: Plan, others: list[Plan], cost: _Cost) -> Plan:
     return start
 
 
-def _overloaded(site: Site, layout: Layout) -> bool:
-    """Then the longest cycle serves most, which a short trial would not show."""
-    return layout.load + layout.lost / site.scenario.signal.max_cycle > 1.1
-
-
 def _fixed(site: Site, designer: Designer, cost: _Cost) -> Plan:
-    starts = {webster_plan(site, designer, each): each for each in designer.layouts()}
+    starts = first_plans(site, designer)
     start = _best(list(starts), cost)
     layout = starts[start]
-    if _overloaded(site, layout) or len(layout.shares) == 1:
+    # In overload the longest cycle serves most, which a short trial would not show.
+    if designer.overloaded(layout) or len(layout.shares) == 1:
         return start
     cycles = {start: designer.webster(layout)}
     for factor in (_LONGER, 1 / _LONGER):
         tries = [cycles[start] * factor**k for k in range(1, 6)]
+        tries = [cycle for cycle in tries if cycle > _LONGER * layout.shortest_cycle]
         plans = [designer.timed(layout, cycle) for cycle in tries]
         cycles = dict(zip(plans, tries, strict=True)) | cycles
         if (plan := _downhill(start, plans, cost)) != start:
             break
-    # Webster's split gives light phases too little for their random peaks.
-    shares = np.maximum(layout.shares, 1e-9)
-    if shares.max() < 1.2 * shares.min():
-        return plan
-    evener = [
-        designer.timed(layout, cycles[plan], (shares / shares.max()) ** -p) for p in (0.25, 0.5)
-    ]
+    evener = [designer.timed(layout, cycles[plan], evenness) for evenness in _EVENNESS]
     return _downhill(plan, evener, cost)
 
 
 def _actuated(site: Site, designer: Designer, cost: _Cost) -> Plan:
-    starts = {webster_plan(site, designer, each): each for each in designer.layouts()}
+    starts = first_plans(site, designer)
     start = _best(list(starts), cost)
-    if _overloaded(site, starts[start]) or len(start.phases) == 1:
+    if len(start.phases) == 1 or (designer.overloaded(starts[start]) and not start.free):
         return start
-    plan = _downhill(start, [replace(start, passage=_PASSAGES[0])], cost)
-    if plan == start:
-        plan = _downhill(start, [replace(start, passage=each) for each in _PASSAGES[2:]], cost)
+    for passages in (_SHORTER_PASSAGES, _LONGER_PASSAGES):
+        plan = _downhill(start, [replace(start, passage=each) for each in passages], cost)
+        if plan != start:
+            break
     return plan
 
 
