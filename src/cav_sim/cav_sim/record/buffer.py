@@ -10,9 +10,10 @@ import numpy as np
 from cav_core.arrays import Floats, Ints, kernel
 from cav_core.protocol.messages import Frame
 from cav_core.site import Site
-from cav_sim.safety.motion import Motion
+from cav_sim.safety.motion import LIMIT, Motion, path_samples
 
 Poses = tuple[Floats, Floats, Floats]
+_ON_PATH = 1e-6  # m and radians
 _NONE = np.zeros(0, dtype=np.int64)
 _BEFORE = Frame(-1, (), _NONE, np.zeros(0), np.zeros(0), np.zeros(0))
 
@@ -48,40 +49,31 @@ def _place(
         if on_path != s[row]:
             out[0, row] += (s[row] - on_path) * math.cos(out[2, row])
             out[1, row] += (s[row] - on_path) * math.sin(out[2, row])
-        out[3, row] = samples[cell, 4]
+        out[3, row] = samples[cell, LIMIT]
 
 
 class FrameBuffer:
     def __init__(self, site: Site, numbers: Mapping[str, int]) -> None:
         """`numbers` gives each announced vehicle's number, and may grow."""
         self._step, self._number_of = site.step, numbers.__getitem__
-        tables = [
-            np.column_stack([p.s, p.x, p.y, p.heading, np.resize(p.limit, len(p.s))])
-            for p in site.paths
-        ]
-        self._samples = np.concatenate(tables)
-        self._bounds = np.cumsum([0, *map(len, tables)], dtype=np.int64)
-        self._frames, self._vehicles = [_BEFORE], [_NONE]
-        self._poses: dict[int, Poses] = {}
+        self._samples = path_samples(site.paths)
+        self._bounds = np.cumsum([0, *(len(path.s) for path in site.paths)], dtype=np.int64)
+        # One list, so that a Ctrl-C cannot leave a frame half added.
+        self._entries: list[tuple[Frame, Ints, Poses | None]] = [(_BEFORE, _NONE, None)]
         self.size = 0  # rows and frames since the last `take`
 
     def add(self, frame: Frame, poses: Poses | None) -> None:
-        vehicles = self._vehicles[-1]
-        if frame.ids is not self._frames[-1].ids:
+        before, vehicles, _ = self._entries[-1]
+        if frame.ids is not before.ids:
             vehicles = np.fromiter(map(self._number_of, frame.ids), np.int64, len(frame.ids))
-        if poses is not None:
-            self._poses[len(self._frames)] = poses
-        self._frames.append(frame)
-        self._vehicles.append(vehicles)
+        self._entries.append((frame, vehicles, poses))
         self.size += len(vehicles) + 1
 
     def take(self) -> Motion:
-        frames, given = self._frames, self._poses
-        starts = np.cumsum([0, *map(len, self._vehicles)], dtype=np.int64)
-        vehicle = np.concatenate(self._vehicles)
-        self._frames, self._vehicles, self.size = frames[-1:], self._vehicles[-1:], 0
-        self._poses = {0: given[len(frames) - 1]} if len(frames) - 1 in given else {}
-
+        frames, vehicles, given = zip(*self._entries, strict=True)
+        self._entries, self.size = self._entries[-1:], 0
+        starts = np.cumsum([0, *map(len, vehicles)], dtype=np.int64)
+        vehicle = np.concatenate(vehicles)
         key = np.concatenate([frame.key for frame in frames]).astype(np.int64, copy=False)
         s, v, a = (
             np.concatenate([getattr(frame, name) for frame in frames], dtype=float)
@@ -91,8 +83,14 @@ class FrameBuffer:
         if len(vehicle):
             low = vehicle.min()
             _link(starts, vehicle - low, np.full(vehicle.max() - low + 1, -1), previous)
-        _place(self._samples, self._bounds, previous, key, s, np.empty_like(key), placed)
-        for index, poses in given.items():
-            placed[:3, starts[index] : starts[index + 1]] = poses
+        cell = np.empty_like(key)
+        _place(self._samples, self._bounds, previous, key, s, cell, placed)
+        poses, limit = placed[:3], placed[3]
+        for index, measured in enumerate(given):
+            if measured is not None:
+                rows = slice(starts[index], starts[index + 1])
+                cell[rows][~(np.abs(poses[:, rows] - measured) < _ON_PATH).all(axis=0)] = -1
+                poses[:, rows] = measured
         times = np.array([frame.tick for frame in frames]) * float(self._step)
-        return Motion(times, starts, vehicle, previous, key, s, v, a, placed[:3], placed[3])
+        motion = times, starts, vehicle, previous, key, s, v, a, poses, limit
+        return Motion(*motion, self._samples, cell)

@@ -27,7 +27,15 @@ from cav_sim.record.tables import Queues, Trajectories, Vehicles
 from cav_sim.record.trajectory_text import parse_rows
 
 _BLOCK = 4_000_000  # bytes
-_SUMMARY_KEYS = {"status": str, "partial": bool, "safe": bool, "end_time": int | float}
+_SUMMARY_KEYS = {
+    "status": str,
+    "partial": bool,
+    "safe": bool,
+    "end_time": int | float,
+    "arms": dict,
+    "incidents": list,
+    "software": dict,
+}
 
 
 class Run:

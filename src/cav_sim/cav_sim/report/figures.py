@@ -27,12 +27,8 @@ _MOST_VEHICLES = 12
 _INK, _BAND = "#1c232d", "#eef0f3"
 
 
-def _figure(height: float) -> Figure:
-    return Figure((_WIDTH, height), constrained_layout=True)
-
-
 def _axes(height: float, **labels: str) -> tuple[Figure, Axes]:
-    figure = _figure(height)
+    figure = Figure((_WIDTH, height), constrained_layout=True)
     return figure, figure.add_subplot(**labels)
 
 
@@ -60,7 +56,7 @@ def _series(run: Run, series: Series) -> Figure:
 
 
 def _delays(run: Run) -> Figure:
-    figure, axes = _axes(3.0, xlabel="Delay (s)", ylabel="Share of vehicles with at most that")
+    figure, axes = _axes(3.0, xlabel="Delay (s)", ylabel="Cumulative share of vehicles")
     origins = np.array([path.origin for path in run.site.paths])[run.keys]
     for place, arm in enumerate(entry_arms(run.site)):
         delay = np.sort(run.vehicles.delay[origins == arm])
@@ -98,7 +94,7 @@ def _occupancy(run: Run, tracks: Tracks) -> Figure:
 
 def _vehicle(run: Run, tracks: Tracks, yields: Yields, track: int) -> Figure:
     """The S-T graph with the blocked regions, over the speed and the acceleration."""
-    figure = _figure(5.6)
+    figure = Figure((1.25 * _WIDTH, 5.6), constrained_layout=True)
     grid = figure.add_gridspec(3, 1, height_ratios=(3, 1, 1))
     position, speed, acceleration = grid.subplots(sharex=True)  # type: ignore[misc]
     key, (time, s, v) = tracks.key[track], tracks.samples(track)
@@ -109,7 +105,7 @@ def _vehicle(run: Run, tracks: Tracks, yields: Yields, track: int) -> Figure:
         outline = block.outline(*tracks.samples(leader)[:2])
         position.fill_between(*outline, color=look.colour(place), alpha=0.55, label=label)
     if yields.of(track):
-        position.legend(title="Blocked by", loc="lower right", fontsize=8)
+        position.legend(title="Blocked by", loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     position.plot(time, s, color=_INK)
     name = literal(f"{run.vehicles.ids[tracks.vehicle[track]]} on {path.name}")
     span = time[0], max(time[-1], time[0] + 1)

@@ -43,10 +43,7 @@ class SafetyCheck:
 
     def add(self, motion: Motion) -> None:
         hits, (distance, *pair) = scan(
-            motion.starts,
-            motion.previous,
-            motion.key,
-            motion.poses,
+            motion,
             self._halves,
             tolerance=self._tolerance,
             least=self.closest.amount if self.closest else math.inf,

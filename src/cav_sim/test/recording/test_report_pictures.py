@@ -35,7 +35,7 @@ def test_the_series_add_up_to_the_summary(traffic_folder):
     throughput, queues, _ = arm_series(run)
     served = [arm["served"] for arm in run.summary["arms"].values()]
     assert throughput.values.mean(axis=1) * 150 / 3600 == pytest.approx(served)
-    assert queues.values.shape == (4, 151)
+    assert (queues.values.shape, queues.values.max()) == ((4, 76), 0)
 
 
 def test_the_report_is_made_again_the_same(scene_folder, tmp_path):

@@ -7,6 +7,7 @@ from cav_core.protocol.messages import Arrival, Frame
 from cav_core.scenario import load_scenario
 from cav_core.site import Site
 from cav_sim.record.recorder import Recorder
+from cav_sim.safety.motion import Motion
 from cav_sim.safety.rectangles import BODY, BOX, scan
 
 TOLERANCE = 0.01
@@ -19,8 +20,11 @@ def rectangle(pose, half):
 
 def scan_pair(before, after, halves):
     poses = np.ascontiguousarray(np.concatenate([before, after]).T)
-    rows = np.array([0, 2, 4]), np.array([-1, -1, 0, 1]), np.array([0, 1, 0, 1])
-    return scan(*rows, poses, halves, tolerance=TOLERANCE, least=np.inf)
+    starts, who, previous = np.array([0, 2, 4]), np.array([0, 1, 0, 1]), np.array([-1, -1, 0, 1])
+    zeros, off_path = np.zeros(4), (np.zeros((1, 6)), np.full(4, -1))
+    rows = who, previous, who, zeros, zeros, zeros, poses, zeros
+    motion = Motion(np.array([0, 0.1]), starts, *rows, *off_path)
+    return scan(motion, halves, tolerance=TOLERANCE, least=np.inf)
 
 
 def test_moving_rectangles_agree_with_shapely():
@@ -74,6 +78,44 @@ def test_a_turn_across_the_heading_seam_is_not_a_spin():
 def pair(route, s, other="DU", other_s=0, v=15):
     starts = ("a", route, s), ("b", other, other_s)
     return {"vehicles": [{"id": name, "route": r, "s": at, "v": v} for name, r, at in starts]}
+
+
+def one_step(site, routes, s, v):
+    """The summary of two vehicles going from the first row of `s` and `v` to the second."""
+    recorder, keys = Recorder(site), np.array([site.key(route, "car") for route in routes])
+    for name, route in zip("ab", routes, strict=True):
+        recorder.arrive(Arrival(name, route, "car", 0.0), 10.0)
+    for tick in range(2):
+        recorder.frame(
+            Frame(tick, ("a", "b"), keys, np.array(s[tick]), np.array(v[tick]), np.zeros(2))
+        )
+    return recorder.finish("interrupted")
+
+
+def test_a_bend_is_not_cut_between_samples():
+    # Along the arcs these boxes pass 17 mm apart; along the chords they would overlap.
+    s = (106.1319, 95.9294), (107.6319, 97.4287)
+    assert one_step(Site(load_scenario()), ("RD", "DL"), s, np.full((2, 2), 15.0))["overlaps"] == 0
+
+
+def test_long_steps_along_the_paths_agree_with_shapely():
+    site, random, overlaps = Site(load_scenario({"step": 0.5})), np.random.default_rng(5), 0
+    for _ in range(60):
+        routes = random.choice(["DL", "DR", "LR", "RD", "UR", "LD"], 2).tolist()
+        s, v, a = random.uniform((80, 3, -5), (105, 12, 5), (2, 3)).T
+        t = np.linspace(0, 0.5, 51)[:, None]
+        along = s + v * t + a * t**2 / 2
+        summary = one_step(site, routes, along[[0, -1]], (v, v + a * 0.5))
+        poses = [
+            np.array(site.junction.routes[r].pose(along[:, i])).T for i, r in enumerate(routes)
+        ]
+        half = np.array([2.0, 1.0])
+        least = min(
+            rectangle(p, half).distance(rectangle(q, half)) for p, q in zip(*poses, strict=True)
+        )
+        assert least - 0.1 <= summary["least_clearance"] <= least + TOLERANCE
+        overlaps += summary["body_overlaps"]
+    assert 5 < overlaps < 40
 
 
 def test_boxes_may_touch(drive):
