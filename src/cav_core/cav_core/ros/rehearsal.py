@@ -21,7 +21,7 @@ def variant(site: Site, **changes: Any) -> Site:
 
 
 def rehearsal_states(site: Site, tick: int) -> States:
-    """On each of the first few lanes, a vehicle standing at the edge of the zone and one outside."""
+    """On each of a few lanes, a vehicle standing at the edge of the zone and one outside."""
     firsts = np.unique(site.lane, return_index=True)[1][:3]
     keys, outside = np.repeat(firsts, 2), np.tile([False, True], len(firsts))
     zeros = np.zeros(len(keys))

@@ -286,4 +286,7 @@ class SimulationNode:
             raise InputError("no run is under way; call cav/reset to start one")
         if self._roster.missing((), traffic=True) == ["a planner"]:
             raise InputError("every planner hosts named vehicles only, so none would take it")
+        routes = self._site.junction.routes
+        if route not in routes:
+            route = {name.upper(): name for name in routes}.get(route.upper(), route)
         return self._run.world.spawn(route, vehicle_class, vehicle).vehicle

@@ -25,8 +25,8 @@ from cav_core.ros.graph.mailbox import Mailbox
 from cav_core.ros.graph.parameters import Parameters
 from cav_core.ros.graph.process import Process
 from cav_core.ros.heartbeat import IDLE_PERIOD, Heartbeat, Hosting, Role
-from cav_core.ros.topics import RunState, Topic
 from cav_core.ros.scenarios import load_quietly
+from cav_core.ros.topics import RunState, Topic
 from cav_core.site import Site
 
 _log = logging.getLogger("cav")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from rclpy.node import Node
@@ -18,7 +18,7 @@ from cav_core.ros.graph.process import Process
 from cav_core.ros.heartbeat import IDLE_PERIOD, Heartbeat
 from cav_core.ros.topics import Topic
 
-_DECODERS = {
+_DECODERS: dict[Topic, Callable[[Decoder, Any], Message]] = {
     topics.STATES: Decoder.states,
     topics.SEQUENCE: Decoder.sequence,
     topics.TRAJECTORIES: Decoder.plan,
@@ -64,7 +64,7 @@ class Mailbox:
         for topic, message in _emptied(self._messages):
             try:
                 if message.run == run:
-                    yield _DECODERS[topic](decoder, message)  # type: ignore[operator]
+                    yield _DECODERS[topic](decoder, message)
             except Rejected as refusal:
                 self._diagnostics.drop(topic.name, refusal)
 

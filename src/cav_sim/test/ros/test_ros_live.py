@@ -1,0 +1,157 @@
+"""Real nodes in real time: services, bad messages, killed nodes and Ctrl-C."""
+
+import copy
+import math
+import os
+import signal
+
+import pytest
+
+from cav_core.ros import topics
+from cav_core.ros.factory import native_class
+from cav_core.ros.topics import RunState
+
+pytestmark = pytest.mark.ros
+QUICK = ["planner=envelope", "scheduler=beam", "report=false"]
+
+
+def figures(diagnostics, name):
+    """The latest values of one status."""
+    statuses = [status for array in diagnostics for status in array.status if status.name == name]
+    return {pair.key: pair.value for pair in statuses[-1].values} if statuses else {}
+
+
+def check_scheduling_service(graph):
+    state, kind = native_class("cav_msgs/msg/VehicleState"), "cav_msgs/srv/Schedule"
+    vehicles = [
+        state(vehicle="far", route="LR", s=5.0, v=10.0),
+        state(vehicle="near", route="du", s=60.0, v=15.0),
+    ]
+    reply = graph.call("cav/schedule", kind, vehicles=vehicles, scheduler="mcts")
+    assert reply.success
+    assert (list(reply.order.vehicles), list(reply.order.levels)) == (["near", "far"], [0, 1])
+    vehicles[0].s = math.nan
+    reply = graph.call("cav/schedule", kind, vehicles=vehicles)
+    assert not reply.success
+    assert "'far': s is nan" in reply.message
+
+
+def check_bad_messages_are_dropped(graph, good, diagnostics):
+    from cav_core.ros.graph.endpoints import publisher
+
+    bad = [copy.deepcopy(good) for _ in range(4)]
+    bad[0].vehicles[0].s = math.nan
+    bad[1].vehicles[0].route = "XY"
+    bad[2].vehicles[0].vehicle = bad[2].vehicles[1].vehicle
+    bad[3].tick += 10**6
+    sender = publisher(graph.node, topics.STATES)
+    graph.until(lambda: sender.get_subscription_count() >= 3)
+    for message in bad:
+        sender.publish(message)
+    reasons = {"not finite", "unknown route", "repeated id", "future stamp"}
+    for node in ("cav_scheduler", "cav_planner"):
+        graph.until(lambda node=node: reasons <= figures(diagnostics, f"{node}: messages").keys())
+
+
+def test_services_steer_a_run_that_bad_messages_do_not_harm(graph):
+    states, runs = graph.listen(topics.STATES), graph.listen(topics.RUN)
+    diagnostics = graph.listen(topics.DIAGNOSTICS)
+    launch = graph.launch(rate=10, paused="true", set=" ".join(QUICK))
+    graph.until(lambda: runs and runs[-1].state == RunState.PAUSED)
+    assert "protection: 'on'" in runs[-1].scenario
+    for tick in (1, 2):
+        assert graph.call("cav/step").success
+        graph.until(lambda tick=tick: states and states[-1].tick == tick)
+    good = states[-1]
+    check_scheduling_service(graph)
+    assert states[-1].tick == 2
+    check_bad_messages_are_dropped(graph, good, diagnostics)
+    planner = figures(diagnostics, "cav_planner: work")
+    assert (planner["vehicles"], planner["fallbacks"]) == ("6", "0")
+    assert "planning latency, worst (ms)" in planner
+
+    assert graph.call("cav/reset").success
+    graph.until(lambda: (states[-1].run, states[-1].tick) == (1, 0))
+    assert graph.summary()["status"] == "interrupted"
+    assert graph.summary()["end_time"] == pytest.approx(0.2)
+    refusal = graph.call("cav/spawn", "cav_msgs/srv/Spawn", route="XY")
+    assert not refusal.success
+    assert "DL" in refusal.message
+    assert graph.call("cav/spawn", "cav_msgs/srv/Spawn", route="ru", vehicle="a").vehicle == "+a"
+    assert graph.call("cav/resume").success
+    assert graph.status_of(launch) == 0
+    assert (graph.summary("run-2")["served"], graph.summary("run-2")["overlaps"]) == (7, 0)
+
+
+def test_traffic_resumes_after_the_scheduler_and_the_planner_are_killed(graph):
+    truth, heartbeats = graph.listen(topics.TRUTH), graph.listen(topics.HEARTBEATS)
+    traffic = ["traffic.rate=1500", "traffic.duration=3600", *QUICK]
+    simulation = graph.start_node("simulation", set=traffic, rate=3, out="run", record="mcap")
+    nodes = {name: graph.start_node(name) for name in ("scheduler", "planner")}
+
+    def inside():
+        return {row.vehicle for row in truth[-1].vehicles} if truth else set()
+
+    def wait(ticks):
+        end = truth[-1].tick + ticks
+        graph.until(lambda: truth[-1].tick >= end)
+
+    for name, role in (("scheduler", 1), ("planner", 2)):
+        graph.until(lambda: len(inside()) >= 8)
+        nodes[name].kill()
+        wait(50)
+        before, known = inside(), {heartbeat.started for heartbeat in heartbeats}
+        if name == "planner":
+            assert max(row.v for row in truth[-1].vehicles) == 0
+        nodes[name] = graph.start_node(name)
+
+        def first_tick(role=role, known=known):
+            new = (each for each in heartbeats[-20:] if each.started not in known)
+            return next((each.tick for each in new if each.role == role and each.tick > 0), 0)
+
+        # How long Python takes to start is for benchmarks/ros_restart.py to measure.
+        back = graph.until(first_tick)
+        if name == "planner":
+            graph.until(lambda: max(row.v for row in truth[-1].vehicles) > 5)
+        else:
+            graph.until(lambda before=before: inside() - before)
+        assert truth[-1].tick - back <= 50
+    graph.until(lambda: inside() - before and before - inside())
+
+    simulation.send_signal(signal.SIGINT)
+    assert [graph.status_of(child) for child in (simulation, *nodes.values())] == [0, 0, 0]
+    summary = graph.summary()
+    assert (summary["status"], summary["partial"], summary["overlaps"]) == ("interrupted", True, 0)
+    assert (graph.folder / "run/bag/metadata.yaml").exists()
+
+
+def test_a_silent_external_vehicle_is_waited_for_and_ctrl_c_ends_everything(graph):
+    from cav_core.ros.graph.endpoints import publisher
+
+    odometry, command, path = topics.external_topics("robot")
+    commands, paths, truth = (graph.listen(topic) for topic in (command, path, topics.TRUTH))
+    (graph.folder / "a scene.yaml").write_text(
+        "vehicles:\n"
+        "  - {id: robot, route: DU, s: 80, v: 10, external: true}\n"
+        "  - {id: b, route: LR, s: 40, v: 10}\n"
+    )
+    launch = graph.launch(scenario="a scene.yaml", rate=4, set=" ".join(QUICK))
+    graph.until(lambda: paths)
+    at_start = native_class(odometry.type)()
+    at_start.pose.pose, at_start.twist.twist.linear.x = paths[0].poses[0].pose, 10.0
+    sender = publisher(graph.node, odometry)
+    repeating = graph.node.create_timer(0.1, lambda: sender.publish(at_start))
+    graph.until(lambda: truth)
+    repeating.cancel()
+
+    graph.until(lambda: truth[-1].tick >= 100)
+    robot, other = sorted(truth[-1].vehicles, key=lambda row: row.vehicle, reverse=True)
+    assert robot.v == 0
+    assert 89 < robot.s < 101  # across the other's path
+    assert other.s < 99
+    assert commands[-1].speed == 0
+
+    os.killpg(launch.pid, signal.SIGINT)  # as a terminal does
+    assert graph.status_of(launch) in (0, 130)
+    assert not graph.survivors()
+    assert (graph.summary()["status"], graph.summary()["overlaps"]) == ("interrupted", 0)
