@@ -12,6 +12,7 @@ from cav_core.conflicts.frontier import Conflict, Frontier
 from cav_core.conflicts.models import MODELS
 from cav_core.conflicts.models.encounter import Encounter
 from cav_core.conflicts.table import Table, collision_table
+from cav_core.conflicts.tracks import exact_track, padded_track
 from cav_core.geometry.build import build_junction
 from cav_core.motion.bounds import Frontiers
 from cav_core.motion.profiles import Profiles
@@ -60,7 +61,8 @@ class Site:
     @cached_property
     def table(self) -> Table:
         """The exact conflicts by (leader's key, follower's key), with no margin."""
-        return collision_table(self.paths, self.vehicles, _TABLE_TOLERANCE * self.scale)
+        tracks = [exact_track(*each) for each in zip(self.paths, self.vehicles, strict=True)]
+        return collision_table(tracks, _TABLE_TOLERANCE * self.scale)
 
     @cached_property
     def margin(self) -> float:
@@ -69,14 +71,18 @@ class Site:
         return max(self.scenario.margin * self.scale, 2 * sag + 6 * _TABLE_TOLERANCE * self.scale)
 
     def conflicts(self, leader: int, follower: int) -> tuple[Conflict, ...]:
-        """Exact intervals, with the frontiers of the scenario's model, gap and margin."""
+        """The conflicts that plans respect, with the scenario's model, gap and margins."""
         return self._modelled.get((leader, follower), ())
 
     @cached_property
     def _modelled(self) -> Table:
+        tracks = [
+            padded_track(path, self.vehicles[key], self.profiles.strides(key, self.step))
+            for key, path in enumerate(self.paths)
+        ]
         return {
             pair: tuple(replace(each, frontier=self._frontier(*pair, each)) for each in conflicts)
-            for pair, conflicts in self.table.items()
+            for pair, conflicts in collision_table(tracks, _TABLE_TOLERANCE * self.scale).items()
         }
 
     def _frontier(self, leader: int, follower: int, conflict: Conflict) -> Frontier:

@@ -1,4 +1,4 @@
-"""The exact collision table of a junction, cached on disk by its content."""
+"""The collision table of a junction, cached on disk by its content."""
 
 from __future__ import annotations
 
@@ -14,8 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cav_core.conflicts.frontier import Conflict, Frontier
-from cav_core.geometry.path import Path
-from cav_core.scenario.settings import VehicleClass
+from cav_core.conflicts.tracks import Track
 
 Table = dict[tuple[int, int], tuple[Conflict, ...]]
 
@@ -24,14 +23,11 @@ _VERSION = 1
 _PAIRS_WORTH_A_BAR = 150
 
 
-def _cache_file(
-    paths: Sequence[Path], vehicles: Sequence[VehicleClass], tolerance: float
-) -> pathlib.Path:
+def _cache_file(tracks: Sequence[Track], tolerance: float) -> pathlib.Path:
     digest = hashlib.sha256(repr((_VERSION, tolerance)).encode())
-    for path, vehicle in zip(paths, vehicles, strict=True):
-        sizes = float(vehicle.box_length), float(vehicle.box_width)
-        digest.update(repr((path.name, path.entry, path.exit, sizes)).encode())
-        digest.update(np.array([path.s, path.x, path.y, path.heading], dtype=float).tobytes())
+    for track in tracks:
+        digest.update(repr((track.path.name, track.path.entry, track.path.exit)).encode())
+        digest.update(track.rows.tobytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return pathlib.Path(home) / "cav" / f"table-{digest.hexdigest()[:32]}.json"
 
@@ -58,31 +54,29 @@ def _write(file: pathlib.Path, table: Table) -> None:
     os.replace(draft.name, file)
 
 
-def _build(paths: Sequence[Path], vehicles: Sequence[VehicleClass], tolerance: float) -> Table:
+def _build(tracks: Sequence[Track], tolerance: float) -> Table:
     from rich.console import Console
-    from rich.progress import track
+    from rich.progress import track as shown
 
     from cav_core.conflicts.sweep import sweep_pair
 
-    pairs = list(itertools.combinations_with_replacement(range(len(paths)), 2))
+    pairs = list(itertools.combinations_with_replacement(range(len(tracks)), 2))
     console = Console(stderr=True)
     quiet = len(pairs) < _PAIRS_WORTH_A_BAR or not console.is_terminal
     table: Table = {}
-    for i, j in track(pairs, "Collision table", console=console, transient=True, disable=quiet):
-        first, second = sweep_pair(paths[i], vehicles[i], paths[j], vehicles[j], tolerance)
+    for i, j in shown(pairs, "Collision table", console=console, transient=True, disable=quiet):
+        first, second = sweep_pair(tracks[i], tracks[j], tolerance)
         if first:
             table[i, j], table[j, i] = tuple(first), tuple(second)
     return table
 
 
-def collision_table(
-    paths: Sequence[Path], vehicles: Sequence[VehicleClass], tolerance: float
-) -> Table:
+def collision_table(tracks: Sequence[Track], tolerance: float) -> Table:
     """Conflicts by (leader's index, follower's index); pairs that never meet are left out."""
-    file = _cache_file(paths, vehicles, tolerance)
+    file = _cache_file(tracks, tolerance)
     with contextlib.suppress(OSError, ValueError, TypeError):
         return _read(file)
-    table = _build(paths, vehicles, tolerance)
+    table = _build(tracks, tolerance)
     with contextlib.suppress(OSError):  # a read-only home only costs time
         _write(file, table)
     return table

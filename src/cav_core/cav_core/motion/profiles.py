@@ -82,6 +82,10 @@ class Profiles:
     def speed(self, key: int, s: float) -> float:
         return float(np.interp(s, self._s[key], self._speed[key]))
 
+    def strides(self, key: int, step: float) -> tuple[Floats, Floats]:
+        """Positions, and how far the profile goes in a step at each."""
+        return self._s[key], self._speed[key] * step
+
     def time(self, key: int, s: Floats) -> Floats:
         """When the profile is at each position; negative before the zone."""
         outside = np.minimum(s, 0) / self._speed[key, 0]

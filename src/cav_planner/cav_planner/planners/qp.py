@@ -64,7 +64,9 @@ def program(task: Task, paper: bool, count: int | None = None) -> Program:
         # The tangent at the envelope, which therefore satisfies it.
         braking = -vehicle.a_min
         stop = np.maximum(extended(task.stop_bound, count), s + v**2 / (2 * braking) + give)
-        limit = np.where(stop < FAR, stop + v**2 / (2 * braking) - task.s, np.inf)
+        # Out of reach, not infinite, where there is no bound: piqp complains of empty rows.
+        unreachable = count * unit + 2 * vehicle.v_max**2 / braking
+        limit = np.minimum(stop + v**2 / (2 * braking) - task.s, unreachable)
         stopping = v / braking / course.step, limit / unit
     progress = np.full(count, 0.0 if paper else _PROGRESS)
     progress[-1] = 0.0 if paper else _FINISH

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -130,6 +131,7 @@ class Ordering:
 
     def _best(self, problem: Problem) -> Ints:
         settings = self._site.scenario.search
+        problem = _attainable(problem, _AIM * settings.max_wait)
         order = (
             self._search(problem, settings) if self._name in SEARCHES else self._plugged(problem)
         )
@@ -167,6 +169,12 @@ class Ordering:
             if blocked[place]:
                 blocked[place + 1 :] |= cannot_yield[place, place + 1 :]
         return blocked
+
+
+def _attainable(problem: Problem, cap: float) -> Problem:
+    """Where the cap is out of reach, aim just below the longest wait, so that lanes share it."""
+    worst = cap + (releases(problem, problem.incumbent) - problem.due).max()
+    return replace(problem, due=problem.due + _AIM * worst - cap) if _AIM * worst > cap else problem
 
 
 def _sealed(problem: Problem) -> Problem:

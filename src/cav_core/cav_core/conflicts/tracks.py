@@ -1,0 +1,67 @@
+"""A safety box along a path, in the form that the sweep reads."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cav_core.arrays import Floats
+from cav_core.geometry.path import Path
+from cav_core.scenario.settings import VehicleClass
+
+_SAMPLES_PER_BOX = 64
+_SHARES = np.arange(1, 8) / 8
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    path: Path
+    rows: Floats  # s, x, y, heading, half length, half width
+
+    @cached_property
+    def box_length(self) -> float:
+        return 2 * float(self.rows[4].min())
+
+    @cached_property
+    def sway(self) -> float:
+        """The most that any point of the box moves for each metre of path."""
+        rates = np.abs(np.diff(self.rows[3:])) / np.diff(self.rows[0])
+        radius = math.hypot(*self.rows[4:].max(axis=1))
+        return 1.0 + float((rates[0] * radius + rates[1] + rates[2]).max())
+
+
+def _track(path: Path, s: Floats, half_length: Floats, half_width: Floats) -> Track:
+    return Track(path, np.array([s, *path.pose(s), half_length, half_width], dtype=float))
+
+
+def exact_track(path: Path, vehicle: VehicleClass) -> Track:
+    ones = np.ones(len(path.s))
+    return _track(path, path.s, ones * vehicle.box_length / 2, ones * vehicle.box_width / 2)
+
+
+def padded_track(path: Path, vehicle: VehicleClass, strides: tuple[Floats, Floats]) -> Track:
+    """The box, grown where the path bends so that it also covers poses interpolated between ticks.
+
+    Whoever reads a run sees only the ticks, and joins them with straight lines. `strides` gives
+    positions and the distance that the vehicle covers in a step at each.
+    """
+    half_length, half_width = vehicle.box_length / 2, vehicle.box_width / 2
+    s = np.linspace(0, path.length, math.ceil(path.length / vehicle.box_length * _SAMPLES_PER_BOX))
+    here = np.interp(s, *strides)
+    stride = np.maximum(np.interp(s - here, *strides), np.interp(s + here, *strides)).clip(here)
+    pose = np.array(path.pose(s))
+    cos, sin = np.cos(pose[2]), np.sin(pose[2])
+    longer, wider = np.zeros(len(s)), np.zeros(len(s))
+    for share in _SHARES:
+        before, after = path.pose(s - share * stride), path.pose(s + (1 - share) * stride)
+        dx, dy, turn = (1 - share) * np.array(before) + share * np.array(after) - pose
+        longer = np.maximum(longer, np.abs(dx * cos + dy * sin) + half_width * np.abs(turn))
+        wider = np.maximum(wider, np.abs(dy * cos - dx * sin) + half_length * np.abs(turn))
+    bends = np.convolve(longer + wider > 1e-9, [1, 1, 1], "same") > 0
+    knots = np.union1d(path.s, s[bends])
+    knots = knots[np.r_[np.diff(knots) > 1e-9, True]]
+    grown = (np.interp(knots, s, np.where(more > 1e-9, more, 0.0)) for more in (longer, wider))
+    return _track(path, knots, half_length + next(grown), half_width + next(grown))
