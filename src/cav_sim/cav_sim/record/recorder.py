@@ -160,13 +160,13 @@ class Recorder:
         self._check.add(motion)
         queues = self._ledger.add(motion)
         self._queues.add(queues)
-        served, self._newly_served = np.array(self._newly_served, dtype=np.int64), []
         if self._writer:
-            inside = np.setdiff1d(motion.vehicle[motion.starts[-2] :], served)
             # First, so that every vehicle in trajectories.csv has its row.
-            self._writer.add_vehicles(
-                self._ledger.vehicles(served, self._now), self._ledger.vehicles(inside, self._now)
-            )
+            if self._trajectories or perf_counter() >= self._summary_due:
+                served, self._newly_served = np.array(self._newly_served, dtype=np.int64), []
+                inside = np.setdiff1d(motion.vehicle[motion.starts[-2] :], served)
+                rows = (self._ledger.vehicles(numbers, self._now) for numbers in (served, inside))
+                self._writer.add_vehicles(*rows)
             self._writer.add_motion(motion, self._ledger.ids)
             self._writer.add_queues(queues)
         self._flush_due = perf_counter() + _FLUSH_PERIOD

@@ -14,7 +14,7 @@ from cav_sim.report.tracks import Tracks
 _NONE = "–"
 _STATUS = {
     "stuck": ("Stuck", "The run was ended because nobody could move on."),
-    "infeasible": ("Infeasible", "No passing order lets every vehicle through safely."),
+    "infeasible": ("Infeasible", "No passing order that was allowed is safe."),
     "interrupted": ("Partial", "The run was interrupted; the figures cover what it reached."),
     "running": ("Partial", "The run was killed or is still going; the figures cover its start."),
 }

@@ -148,6 +148,7 @@ def test_a_run_without_trajectories_keeps_its_charts(visit, drive, tmp_path):
     ("scenario", "until", "status", "words"),
     [
         ({}, 0, "infeasible", "Cannot be saved: <D1>"),
+        ({}, 0, "infeasible", "Passing order\nNone"),
         ({}, 2, "interrupted", "Safe so far"),
         ({"traffic": {"rate": 1}}, 0, "interrupted", "No vehicle entered"),
         ({"traffic": {"rate": 1}}, 5, "stuck", "nobody could move"),

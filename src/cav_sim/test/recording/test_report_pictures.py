@@ -1,3 +1,4 @@
+import re
 import shutil
 from xml.etree import ElementTree
 
@@ -43,6 +44,25 @@ def test_the_report_is_made_again_the_same(scene_folder, tmp_path):
     (copy / "report.html").unlink()
     assert report(copy) == 0
     assert (copy / "report.html").read_bytes() == (scene_folder / "report.html").read_bytes()
+
+
+def test_a_bag_alone_gives_the_report(tmp_path):
+    assert main(["run", "--set", "planner=envelope", "--bag", "--out", str(tmp_path / "run")]) == 0
+    bag = (tmp_path / "run" / "bag").rename(tmp_path / "moved")
+    assert report(bag) == 0
+    pages = tmp_path / "moved.report.html", tmp_path / "run" / "report.html"
+    again, first = (
+        re.findall('<dl id="headline">.*|"ids":.*?]', p.read_text("utf-8")) for p in pages
+    )
+    assert len(first) == 2
+    assert again == first
+
+
+def test_what_is_neither_run_nor_bag_is_refused(tmp_path, capsys):
+    assert (report(tmp_path), report(tmp_path / "absent")) == (2, 2)
+    first, second = capsys.readouterr().err.splitlines()
+    assert "neither a run nor a bag" in first
+    assert "no such folder" in second
 
 
 def test_a_gif_shows_the_vehicles_where_they_are(scene_folder, tmp_path):

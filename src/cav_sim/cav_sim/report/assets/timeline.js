@@ -9,7 +9,8 @@ class Timeline {
     const crossed = run.all.filter((vehicle) => !Number.isNaN(run.enters[vehicle]));
     crossed.sort((a, b) => run.enters[a] - run.enters[b]);
     const given = (run.order ?? []).map((id) => run.numbers.get(id)).filter((each) => each !== undefined);
-    this.order = this.scene ? [...new Set([...given, ...crossed, ...run.all])] : crossed;
+    this.order = [...new Set([...given, ...crossed])];
+    this.rows = this.scene && [...new Set([...this.order, ...run.all])];
     this.entries = crossed.map((vehicle) => run.enters[vehicle]);
     this.routes = [...new Set(run.all.map((vehicle) => run.kind(vehicle).route))].sort((a, b) => a - b);
   }
@@ -38,19 +39,19 @@ class Timeline {
       button.classList.toggle("past", from + i < place);
       return button;
     });
-    byId("order").replaceChildren(...chips);
+    byId("order").replaceChildren(...(chips.length ? chips : [html("span", { class: "note" }, "None")]));
   }
 
   drawOccupancy() {
     const { run, player, scene, from } = this;
     const x = [from, scene ? run.times.at(-1) : Math.min(from + WINDOW, run.times.at(-1))];
-    const rows = scene ? this.order.map((each) => run.ids[each]) : this.routes.map((each) => run.routes[each].name);
+    const rows = scene ? this.rows.map((each) => run.ids[each]) : this.routes.map((each) => run.routes[each].name);
     const height = 24 + rows.length * (rows.length > 30 ? 14 : 20);
     const options = { x, y: [rows.length - 0.5, -0.5], rows, height, seek: (time) => player.seek(time) };
     const chart = (this.chart = new Chart(byId("occupancy"), options));
     const chosenLast = (a, b) => (a === player.chosen) - (b === player.chosen);
     for (const vehicle of run.between(...x).sort(chosenLast)) {
-      const row = scene ? this.order.indexOf(vehicle) : this.routes.indexOf(run.kind(vehicle).route);
+      const row = scene ? this.rows.indexOf(vehicle) : this.routes.indexOf(run.kind(vehicle).route);
       const [fill, times] = [run.kind(vehicle).colour, [run.enters[vehicle], run.leaves[vehicle]]];
       if (scene) chart.rectangle([run.begins(vehicle), run.ends(vehicle)], [row - 0.06, row + 0.06], { fill });
       if (Number.isNaN(times[0])) continue;
