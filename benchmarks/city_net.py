@@ -16,7 +16,7 @@ from pathlib import Path
 from cav_core.errors import require
 
 LIMIT_MB = 2000
-BYTES_PER_JUNCTION = 8200
+BYTES_PER_JUNCTION = 11_200
 
 
 def measure(code: str) -> tuple[float, float]:

@@ -23,10 +23,11 @@ from cav_core.sumo.index import read_index
 from cav_sim.record.reader import Run, read_run
 from cav_sim.verify.check import verify_run
 
-GRIDLOCK = 120.0  # s in the zone
+GRIDLOCK = 120.0  # s in which an entry lane has vehicles in the zone and none of them leaves
 COLUMNS = (
     "net | junction | paths | table (s) | demand | veh/h/lane | overlaps | longest stay (s) "
-    "| routes served | SUMO: collisions / by pose | staged crashes | lanes | ok"
+    "| longest stall (s) | routes served | SUMO: collisions / by pose | staged crashes "
+    "| lanes | ok"
 )
 
 
@@ -42,6 +43,18 @@ def arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def longest_stall(run: Run) -> float:
+    fleet, routes = run.vehicles, run.site.junction.routes
+    lanes = np.array([routes[route].entry for route in fleet.route])
+    stalls = [0.0]
+    for lane in set(lanes):
+        own = (lanes == lane) & np.isfinite(fleet.entered)
+        left = np.sort(np.fmin(fleet.left[own], run.summary["end_time"]))
+        since = np.maximum(np.sort(fleet.entered[own]), np.r_[0.0, left][:-1])
+        stalls += list(left - since)
+    return max(stalls)
+
+
 def judge(run: Run) -> tuple[list[object], bool]:
     fleet, summary = run.vehicles, run.summary
     stay = np.nanmax(np.fmin(fleet.left, summary["end_time"]) - fleet.entered)
@@ -49,11 +62,13 @@ def judge(run: Run) -> tuple[list[object], bool]:
     offered = set(run.site.junction.routes)
     verdict = verify_run(run)
     posed = len(verdict.collisions) - len(verdict.unexplained)
-    moving = summary["status"] == "finished" and stay < GRIDLOCK and served == offered
+    stall = longest_stall(run)
+    moving = summary["status"] == "finished" and stall < GRIDLOCK and served == offered
     return [
         round(summary["throughput"]),
         summary["overlaps"],
         round(stay),
+        round(stall),
         f"{len(served)} of {len(offered)}",
         f"{len(verdict.unexplained)} / {posed}",
         f"{verdict.proof.reported} of {verdict.proof.staged}",
@@ -83,7 +98,9 @@ def try_junction(net: Path, node: str, folder: Path, args: argparse.Namespace) -
         try:
             cells, ok = judge(read_run(out))
         except InputError as error:
-            cells, ok = [(done.stderr.strip() or str(error)).splitlines()[-1]], False
+            cells, ok = [error], False
+        if done.returncode:
+            print(done.stderr, end="", file=sys.stderr)
         results.append(ok and not done.returncode)
         print(*head, f"{rate:g}", *cells, "yes" if results[-1] else "NO", sep=" | ", flush=True)
     return all(results)
