@@ -259,6 +259,10 @@ def _build_messages(env: Environment, wheels: bool) -> None:
     shutil.rmtree(work)
 
 
+def _shared_files() -> list[Path]:
+    return sorted([*ROOT.glob("launch/*.py"), *ROOT.glob("config/*.*")])
+
+
 def _link_packages(env: Environment) -> None:
     """Enter the Python packages in the ament index as they lie, so that an edit needs no build."""
     for setup in sorted(ROOT.glob("src/*/setup.py")):
@@ -272,8 +276,11 @@ def _link_packages(env: Environment) -> None:
             body = f"from {module} import {function}\n\nraise SystemExit({function}())\n"
             program.write_text(f"#!{env.python}\n{body}")
             program.chmod(0o755)
-    for folder in ("launch", "config"):
-        (env.prefix / "share/cav_sim" / folder).symlink_to(ROOT / folder)
+    # File by file: `ros2 launch` does not look into a linked folder.
+    for file in _shared_files():
+        link = env.prefix / "share/cav_sim" / file.relative_to(ROOT)
+        link.parent.mkdir(exist_ok=True)
+        link.symlink_to(file)
 
 
 def _entry_lines(env: Environment, ros: str, system: Path | None) -> list[str]:
@@ -344,7 +351,11 @@ def _set_up(testing: bool) -> Path:
         )
         sources = sorted(file for file in (ROOT / "src/cav_msgs").rglob("*") if file.is_file())
         env.step("messages", sources, "building cav_msgs", lambda: _build_messages(env, not system))
-        setups = [*sorted(ROOT.glob("src/*/setup.py")), env.venv / "stamps/messages"]
+        setups = [
+            *sorted(ROOT.glob("src/*/setup.py")),
+            *_shared_files(),
+            env.venv / "stamps/messages",
+        ]
         env.step("links", setups, "", lambda: _link_packages(env))
         return env.entry
 
