@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import json
+import logging
 import os
 import zlib
 from collections.abc import Iterable
@@ -14,9 +15,10 @@ from typing import Any
 from rosbags.typesys import Stores, get_typestore
 
 from cav_core import __version__
-from cav_core.errors import InputError
 from cav_core.ros.topics import RECORDED, Topic
 from cav_sim.record.tables import SCENARIO
+
+_log = logging.getLogger("cav")
 
 FORMAT, FORMAT_VERSION = "cav-bag", 1
 # JSON in a standard type, so that they read the same whatever becomes of cav_msgs.
@@ -26,18 +28,19 @@ TOPICS = (MANIFEST, JOURNAL, *RECORDED)
 
 _INPUTS = "inputs"
 _LARGEST_INPUT = 100_000_000  # bytes
-_TOO_OLD = ("dashing", "eloquent", "foxy", "galactic")
+# ROS 1, and ROS 2 before markers had textures.
+_OTHER_MARKERS = ("melodic", "noetic", "dashing", "eloquent", "foxy", "galactic")
 
 
 def distribution() -> str:
     """The ROS distribution to record for: the one that is sourced or named, else Jazzy."""
     name = os.environ.get("ROS_DISTRO", "").strip().lower() or "jazzy"
-    known = [store.value.removeprefix("ros2_") for store in Stores if "ros2_" in store.value]
-    accepted = [*(each for each in known if each not in _TOO_OLD), "rolling"]
-    if name not in accepted:
-        raise InputError(
-            f"ROS_DISTRO={name}: no bag can be recorded for it; accepted: {', '.join(accepted)}"
-        )
+    if name in _OTHER_MARKERS:
+        _log.warning("No bag can be recorded for ROS_DISTRO=%s; it is recorded for jazzy.", name)
+        return "jazzy"
+    if name != "rolling" and f"ROS2_{name.upper()}" not in Stores.__members__:
+        _log.warning("ROS_DISTRO=%s is not known; the bag has the newest known messages.", name)
+        return "rolling"
     return name
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from shapely.geometry import Polygon
+from shapely.geometry import LineString, Polygon
 from shapely.geometry.polygon import orient
 
 from cav_core.arrays import Floats
@@ -22,6 +22,7 @@ def rectangles(x: Floats, y: Floats, heading: Floats, size: Floats) -> Floats:
 
 def stripe(line: Floats, width: float) -> Floats:
     """A painted line as anticlockwise triangles, of shape (n, 3, 2)."""
+    line = np.array(LineString(line).simplify(width / 5).coords)
     step = np.diff(line, axis=0)
     length = np.hypot(*step.T)
     x, y = ((line[1:] + line[:-1]) / 2).T
