@@ -23,6 +23,10 @@ _log = logging.getLogger("cav")
 _SEEDS = 2**32
 
 
+class CrowdedError(InputError):
+    """A random scene of that size does not fit on the junction."""
+
+
 @dataclass(frozen=True)
 class Case:
     """One combination. With `scene_size`, each seed draws a scene of that many vehicles."""
@@ -69,7 +73,11 @@ def _site(junction: JunctionSettings, classes: tuple[tuple[str, VehicleClass], .
 def _scene(
     junction: JunctionSettings, classes: tuple[tuple[str, VehicleClass], ...], size: int, seed: int
 ) -> tuple[SceneVehicle, ...]:
-    return random_scene(_site(junction, classes), size, seed)
+    site = _site(junction, classes)
+    try:
+        return random_scene(site, size, seed)
+    except InputError as error:
+        raise CrowdedError(str(error)) from error
 
 
 @contextmanager

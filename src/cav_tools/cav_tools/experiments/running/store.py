@@ -83,11 +83,15 @@ def _copy_inputs(folder: Path, identity: Identity) -> None:
                 shutil.copyfile(source, draft)
 
 
+def holds_study(folder: Path) -> bool:
+    return (folder / _JOURNAL).is_file()
+
+
 def _check_ours(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file; {_ADVICE}")
     names = sorted(path.name for path in folder.iterdir()) if folder.exists() else []
-    if names and _JOURNAL not in names:
+    if names and not holds_study(folder):
         raise InputError(
             f"{folder}: already holds other files ({listing(names, 3)}), which are left as they "
             f"are; {_ADVICE}"
