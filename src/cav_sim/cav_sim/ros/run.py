@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import time
 from typing import Any
 
@@ -25,6 +26,7 @@ from cav_sim.simulation.world import World
 
 _log = logging.getLogger("cav")
 _PROGRESS = 10.0  # seconds of wall time between lines
+_FRAME = 1 / 30  # and between drawings, which a fast run would make faster than RViz shows them
 
 
 class Run:
@@ -40,6 +42,7 @@ class Run:
         self.world = World(site, self._recorder)
         self._scene = Scene(site, native_factory(), self._recorder.running)
         self._progress_due = time.monotonic() + _PROGRESS
+        self._drawn = -math.inf
         self.redraw()
 
     @staticmethod
@@ -53,7 +56,10 @@ class Run:
     def show(self, states: Any) -> None:
         """Draw and record the tick that has just opened. `states` is its message."""
         world, outputs, recording = self.world, self._outputs, self._bag is not None
-        markers = recording or outputs.watched(topics.MARKERS, topics.ROAD)
+        now = time.monotonic()
+        due = now >= self._drawn + _FRAME or world.outcome is not None
+        markers = recording or (due and outputs.watched(topics.MARKERS, topics.ROAD))
+        self._drawn = now if markers else self._drawn
         if markers or outputs.watched(topics.TF):
             for topic, message in self._scene.draw(world.frame, world.poses, markers):
                 data = self._record(topic, message)
@@ -67,14 +73,14 @@ class Run:
             )
         self._record(topics.STATES, states)
         self._scene.hear(world.states)
-        if time.monotonic() > self._progress_due:
-            self._progress_due = time.monotonic() + _PROGRESS
-            now = self._recorder.running()
-            _log.info("%.0f s simulated, %d served.", now.time, now.served)
+        if now > self._progress_due:
+            self._progress_due = now + _PROGRESS
+            _log.info("%.0f s simulated, %d served.", world.time, self._recorder.running().served)
 
     def redraw(self) -> None:
         """For a viewer that opens while time stands still."""
         self._outputs.clock(self.world.time)
+        self._scene.draw(self.world.frame, self.world.poses, markers=False)
         for topic, message in self._scene.redraw():
             self._outputs.publish(topic, message)
 

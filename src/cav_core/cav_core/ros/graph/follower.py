@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import tempfile
 import time
 from abc import ABC, abstractmethod
@@ -16,7 +17,7 @@ from rclpy.node import Node
 from cav_core.errors import InputError
 from cav_core.protocol.messages import Message, States
 from cav_core.ros import topics
-from cav_core.ros.decode import Decoder
+from cav_core.ros.decode import Decoder, Rejected
 from cav_core.ros.encode import Encoder
 from cav_core.ros.factory import native_factory
 from cav_core.ros.graph.diagnostics import Diagnostics
@@ -86,10 +87,10 @@ class Follower(ABC):
                 if info.state == RunState.CLOSED:
                     break
                 if self._is_new(info):
-                    self._join(info)
+                    self._try_to_join(info)
             if self._joined is None:
                 self._mailbox.discard()
-                list(self._mailbox.heartbeats(-1))
+                list(self._mailbox.heartbeats(None))
             elif not self._work():
                 _log.warning("Another process already does this job, so this one exits.")
                 break
@@ -104,7 +105,18 @@ class Follower(ABC):
             return True
         return bool(info.state == RunState.STARTING and self._tick >= 0)  # a new simulation
 
+    def _try_to_join(self, info: Any) -> None:
+        """A run that cannot be read ends a node that has just started, but not one at work."""
+        try:
+            self._join(info)
+        except InputError as error:
+            if self._joined is None or self._joined is info:
+                raise
+            self._diagnostics.drop(topics.RUN.name, Rejected("malformed", str(error)))
+
     def _join(self, info: Any) -> None:
+        if not 0 <= info.rate < math.inf:
+            raise InputError(f"the simulation's rate is {info.rate}; accepted: from 0 up")
         fresh = self._joined is None or info.scenario != self._joined.scenario
         if fresh:
             self._site = self._read(info.scenario)

@@ -52,10 +52,11 @@ class Mailbox:
                 return
             timeout = 0.0
 
-    def heartbeats(self, run: int) -> Iterator[Heartbeat]:
+    def heartbeats(self, run: int | None) -> Iterator[Heartbeat]:
+        """Of one run, or of any."""
         for message in _emptied(self._heartbeats):
             try:
-                if message.run == run:
+                if run in (None, message.run):
                     yield Heartbeat.decode(message)
             except Rejected as refusal:
                 self._diagnostics.drop(topics.HEARTBEATS.name, refusal)

@@ -57,7 +57,9 @@ class Process:
             self._nodes.append(node)
             if spun:
                 self._executor.add_node(node)
-            return node
+        if self._signalled:
+            self._on_signal()
+        return node
 
     def remove(self, node: Any) -> None:
         with self.finishing():

@@ -1,0 +1,5 @@
+import sys
+
+from cav_planner.ros import main
+
+sys.exit(main())
