@@ -107,6 +107,7 @@ class Free(Actuated):
         self._foes = clearances.foes
         self._holders: list[int] = []  # lanes, the longest-standing first
         self._oldest: tuple[Car | None, float] = None, 0.0
+        self._lit = math.inf  # since when the first of them has had its green
         self._longest = [0.0] * len(site.junction.entries)
         for phase in plan.phases:
             for lane in {int(site.lane[movement]) for movement in phase.callers}:
@@ -138,16 +139,20 @@ class Free(Actuated):
                 green.add(movement)
                 barred |= self._foes[movement]
         green |= lights.wanted - barred
-        if not waiting or order[:1] != self._holders[:1]:
-            self._called = math.inf
+        if order[:1] != self._holders[:1]:
+            self._lit = math.inf
+        if order and by_lane[order[0]].movement in lights.green:
+            self._lit = min(self._lit, now)
         self._holders = order[:1] + [lane for lane in order[1:] if by_lane[lane].movement in green]
         lights.want(green, now)
 
     def _overdue(self, now: float, holder: int, oldest: Car) -> bool:
         """Holders may succeed one another, so a call also counts from when it became the oldest."""
         if oldest is not self._oldest[0]:
-            self._oldest = oldest, now
-        return now > min(self._called, self._oldest[1]) + self._longest[holder]
+            self._oldest = oldest, math.inf
+        if self._lit <= now:
+            self._oldest = oldest, min(self._oldest[1], now)
+        return now > min(max(self._lit, self._called), self._oldest[1]) + self._longest[holder]
 
     def _platoon(self, lane: int) -> list[int]:
         """The movements of the lane's head and of those close behind it."""

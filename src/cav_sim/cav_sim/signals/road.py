@@ -161,6 +161,7 @@ class Road:
         end = route.spans[-1].lane_to + half + _ARRIVAL_SLACK
         api.add(name, str(movement), self._types[arrival.vehicle_class], arrivalPos=str(end))
         api.moveTo(name, route.lanes[0], s + half)  # SUMO's position is the front bumper's
+        api.setRouteID(name, str(movement))  # brings back the arrival position, which moveTo drops
         api.setPreviousSpeed(name, v, 0.0)
         line, braking = float(self._clearances.line[key]), float(site.braking[key])
         lane, start = int(site.lane[key]), s - self._distance(name)
