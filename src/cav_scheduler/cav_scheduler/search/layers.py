@@ -97,6 +97,7 @@ def _sweep(queues: Queues, clash: Floats, best: Ints, limit: float, width: int, 
     heads, codes = np.empty((2, width, lanes), np.int64), np.empty((2, width), np.int64)
     trail = np.empty((n, width), np.int64)
     rank, item = np.empty(width * lanes + 1), np.empty(width * lanes + 1, np.int64)
+    offers = np.empty((width * lanes, 4))  # release, then the three figures of the state
     bucket, chain = np.empty(4 * width, np.int64), np.empty(width, np.int64)
     radix = np.ones(lanes + 1, np.int64)
     for lane in range(lanes):
@@ -121,8 +122,9 @@ def _sweep(queues: Queues, clash: Floats, best: Ints, limit: float, width: int, 
                     continue
                 mine = key[i]
                 release = max(data[EARLIEST, i], states[old, parent, mine])
-                delay = data[WEIGHT, i] * (release - data[EARLIEST, i])
-                late = max(release - data[DUE, i], 0.0)
+                spent = states[old, parent, paid] + data[WEIGHT, i] * (release - data[EARLIEST, i])
+                spent += OVERDUE_COST * max(release - data[DUE, i], 0.0)
+                delay, late = 0.0, 0.0
                 span = max(states[old, parent, last], release + data[TRIP, i])
                 settled = states[old, parent, relief]
                 for other in range(lanes):
@@ -135,7 +137,7 @@ def _sweep(queues: Queues, clash: Floats, best: Ints, limit: float, width: int, 
                         late += max(r - data[DUE, j], 0.0)
                         span = max(span, r + data[TRIP, j])
                         r += data[FOLLOW, j]
-                bound = states[old, parent, paid] + delay + OVERDUE_COST * late
+                bound = spent + delay + OVERDUE_COST * late
                 value = bound - settled
                 if queues.makespan:
                     value = bound / TIE_BREAK - settled + _SPAN_SHARE * n * span
@@ -145,7 +147,10 @@ def _sweep(queues: Queues, clash: Floats, best: Ints, limit: float, width: int, 
                         value = bound
                     elif following and parent == 0 and i == best[depth]:
                         value, pinned = -np.inf, True
-                    rank[size], item[size] = value, parent * lanes + lane
+                    at = parent * lanes + lane
+                    rank[size], item[size] = value, at
+                    offers[at, 0], offers[at, 1] = release, spent
+                    offers[at, 2], offers[at, 3] = span if queues.makespan else 0.0, settled
                     size += 1
         work += kept * lanes * (n - depth)
 
@@ -159,34 +164,26 @@ def _sweep(queues: Queues, clash: Floats, best: Ints, limit: float, width: int, 
             bucket[at] = -1
         kept = 0
         while size > 0 and kept < width:
-            parent, lane = item[0] // lanes, item[0] % lanes
+            parent, lane, release = item[0] // lanes, item[0] % lanes, offers[item[0], 0]
+            for figure in range(3):
+                states[new, kept, paid + figure] = offers[item[0], 1 + figure]
             size -= 1
             rank[0], item[0] = rank[size], item[size]
             _sift(rank, item, 0, size)
             i = heads[old, parent, lane]
             mine = key[i]
-            release = max(data[EARLIEST, i], states[old, parent, mine])
-            delay = data[WEIGHT, i] * (release - data[EARLIEST, i])
-            late = max(release - data[DUE, i], 0.0)
-            span = max(states[old, parent, last], release + data[TRIP, i])
-            settled = states[old, parent, relief]
             # A key is ready no sooner than its first vehicle could go. Saying so makes more
             # partial orders comparable.
             for q in range(keys):
                 states[new, kept, q] = np.inf
             for other in range(lanes):
-                settled += clash[i, heads[old, parent, other] + other]
                 heads[new, kept, other] = heads[old, parent, other] + (other == lane)
                 r = -np.inf
                 for j in range(heads[new, kept, other], start[other + 1]):
                     free = max(states[old, parent, key[j]], release + headway[mine, key[j]])
                     r = max(r, max(free, data[EARLIEST, j]))
                     states[new, kept, key[j]] = min(states[new, kept, key[j]], r)
-                    span = max(span, r + data[TRIP, j])
                     r += data[FOLLOW, j]
-            states[new, kept, paid] = states[old, parent, paid] + delay + OVERDUE_COST * late
-            states[new, kept, last] = span if queues.makespan else 0.0
-            states[new, kept, relief] = settled
             code = codes[old, parent] + radix[lane]
             slot = ((code * SCATTER) >> 32) & mask
             rival = bucket[slot]

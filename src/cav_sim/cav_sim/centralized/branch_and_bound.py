@@ -17,7 +17,8 @@ from cav_sim.centralized.relaxation import Relaxed, relax, unconstrained
 OPTIMALITY_GAP = 1e-4
 _NEGLIGIBLE = 1e-4  # of the cost, for scenes in which nobody is hindered
 _DIVE_EVERY = 40  # nodes taken from the queue
-_ROUND = 60  # steps between searches near the best solution, and of each of those
+_PROOF_STEPS = 120  # between searches near the best solution
+_POLISH_STEPS = 30  # of each of those
 _REACHES = (1, 3)  # ticks by which those may move its hand-overs
 _QUEUE_BYTES = 300e6  # beyond this the search goes depth first
 
@@ -60,20 +61,20 @@ def solve(
     def standing() -> Result:
         return Result(shared.best, shared.cost, tree.bound(), shared.nodes)
 
-    while tree.open():
-        for _ in range(_ROUND):
-            if tree.open():
-                tree.step()
+    def search(part: _Tree, steps: int) -> None:
+        for _ in range(steps):
+            if part.open():
+                part.step()
                 report(standing())
+
+    while tree.open():
+        search(tree, _PROOF_STEPS)
         # A search that takes long may end at the time limit, so its best solution matters.
-        while tree.open() and polished is not shared.best:
+        if polished is not shared.best:
             polished = shared.best
             for reach in _REACHES:
-                near = _Tree(shared, around(program, polished, reach))
-                for _ in range(_ROUND):
-                    if near.open():
-                        near.step()
-                        report(standing())
+                if tree.open():
+                    search(_Tree(shared, around(program, shared.best, reach)), _POLISH_STEPS)
     return standing()
 
 
@@ -127,7 +128,7 @@ class _Tree:
         shared.nodes += 1
         try:
             limits = constrain(program, branch)
-            relaxed = limits and relax(program, limits, parent.relaxed, shared.deadline)
+            relaxed = relax(program, limits, parent.relaxed, shared.deadline) if limits else None
         except SolverError:
             self._dropped = min(self._dropped, parent.bound)
             return []
