@@ -7,6 +7,8 @@ import csv
 import io
 import json
 import math
+import sys
+from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from functools import cached_property
@@ -144,17 +146,17 @@ class Run:
         if self.partial:
             data = data[: data.rfind(b"\n") + 1]
         try:
-            content = data.decode("utf-8-sig")  # first, as `decode` would alter spaces in ids
+            data.decode()  # first, as `decode` would alter spaces in ids
         except UnicodeDecodeError:
-            content = decode(data, path)
-        reader = csv.reader(io.StringIO(content, newline=None))
-        cells: dict[str, list[Any]] = {column: [] for column in columns}
+            data = decode(data, path).encode()
+        reader = csv.reader(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8-sig"))
+        cells: dict[str, Any] = {column: [] if column in text else array("d") for column in columns}
         try:
             header = next(reader, [])
             if missing := [column for column in cells if column not in header]:
                 raise ValueError(f"the column {missing[0]!r} is missing")
             readers = [
-                (header.index(column), unguard if column in text else _number, values)
+                (header.index(column), _text if column in text else _number, values)
                 for column, values in cells.items()
             ]
             for row in filter(any, reader):
@@ -175,6 +177,10 @@ class Run:
 
 
 _NO_ROWS = Trajectories(np.zeros(0, dtype=np.int64), *np.zeros((7, 0)))
+
+
+def _text(cell: str) -> str:
+    return sys.intern(unguard(cell))  # routes, classes and arms repeat in every row
 
 
 def _number(text: str) -> float:

@@ -147,6 +147,7 @@ class Recorder:
             if self._writer:
                 self._writer.write_vehicles(vehicles)
                 self._writer.write_summary(summary)
+        del vehicles  # the report needs the memory after a long run
         if self.folder is not None and self.site.scenario.report:
             self._write_report(self.folder)
         return summary

@@ -20,17 +20,24 @@ from cav_sim.report.yields import find_yields, junction_times
 
 VERSION = 1
 _MISSING = -(2**30)
+_BLOCK = 100_000
 _TIME_UNIT = 0.01  # s
 
 
 def _packed(values: Any, unit: float = 1.0, order: int = 1) -> dict[str, Any]:
     """Whole multiples of `unit`, differenced `order` times and split by byte, deflate best."""
-    whole = np.nan_to_num(np.rint(np.asarray(values) / unit), nan=_MISSING, copy=False)
-    whole = np.clip(whole, _MISSING, -_MISSING).astype("<i4")
+    whole = np.empty(len(values), dtype="<i4")
+    for at in range(
+        0, len(values), _BLOCK
+    ):  # in blocks and in place: a column may be millions long
+        scaled = np.nan_to_num(np.rint(values[at : at + _BLOCK] / unit), nan=_MISSING)
+        whole[at : at + _BLOCK] = np.clip(scaled, _MISSING, -_MISSING)
     for _ in range(order):
-        whole[1:] = whole[1:] - whole[:-1]
-    folded = (whole << 1) ^ (whole >> 31)  # small negative numbers get small codes
-    planes = folded.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes()
+        whole[1:] -= whole[:-1]
+    negative = whole < 0
+    whole <<= 1
+    np.invert(whole, out=whole, where=negative)  # small negative numbers get small codes
+    planes = whole.view(np.uint8).reshape(-1, 4).T.tobytes()
     data = base64.b64encode(zlib.compress(planes, 4)).decode()
     return {"packed": data, "unit": unit, "order": order, "missing": _MISSING}
 

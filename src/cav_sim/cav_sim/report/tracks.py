@@ -86,27 +86,29 @@ def read_tracks(run: Run, start: float = 0.0, end: float = math.inf) -> Tracks:
     external = [row for row, name in enumerate(run.vehicles.ids) if name in names]
     poses = defaultdict(list)
     first = np.full(len(run.vehicles), np.inf)
-    times, who, states = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros((2, 0), np.float32)]
-    count, cut = 0, False
+    room = int(1.05 * MOST_SAMPLES)  # the stride rests on an estimate
+    owner, states = np.empty(room, np.int32), np.empty((2, room), np.float32)
+    times, count, cut = [np.zeros(0)], 0, False
     for block in run.trajectory_blocks() if run.has_trajectories else ():
-        cut = count > 1.05 * MOST_SAMPLES
         if cut or block.time[0] > end:
             break
         kept = (np.round(block.time / step) % stride == 0) & np.isfinite(block.s + block.v)
         kept &= (block.time >= start) & (block.time <= end)
+        if cut := bool(count + kept.sum() > room):
+            kept &= block.time < block.time[kept][room - count]
         vehicle, time = block.vehicle[kept], block.time[kept]
         present, rows = np.unique(vehicle, return_index=True)
         first[present] = np.minimum(first[present], time[rows])
         times.append(np.unique(time))
-        who.append(vehicle.astype(np.int32))
-        states.append(np.array([block.s[kept], block.v[kept]], dtype=np.float32))
-        count += len(vehicle)
+        new = slice(count, count + len(vehicle))
+        owner[new], states[:, new], count = vehicle, (block.s[kept], block.v[kept]), new.stop
         for row in external:
             own = kept & (block.vehicle == row)
             poses[row].append(np.nan_to_num([block.x[own], block.y[own], block.heading[own]]))
 
-    clock, owner = np.unique(np.concatenate(times)), np.concatenate(who)
-    s, v = np.concatenate(states, axis=1)[:, np.argsort(owner, kind="stable")]
+    clock, owner = np.unique(np.concatenate(times)), owner[:count]
+    order = np.argsort(owner, kind="stable")
+    s, v = states[0, order], states[1, order]
     vehicle = np.flatnonzero(np.isfinite(first))
     starts = np.r_[0, np.cumsum(np.bincount(owner, minlength=len(first))[vehicle])]
     off_path = {

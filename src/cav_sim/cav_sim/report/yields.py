@@ -67,7 +67,7 @@ def find_yields(site: Site, tracks: Tracks) -> Yields:
     """
     by_key = {key: np.flatnonzero(tracks.key == key) for key in np.unique(tracks.key).tolist()}
     speed = float(site.v_max.max())
-    rows = [np.zeros((3, 0), dtype=np.int64)]
+    rows = [np.zeros((3, 0), dtype=np.int32)]
     blocks: list[Block] = []
     for (first, second), exact in site.table.items() if len(tracks) > 1 else ():
         if first not in by_key or second not in by_key:
@@ -87,7 +87,8 @@ def find_yields(site: Site, tracks: Tracks) -> Yields:
             met &= tracks.s[tracks.starts[leader + 1] - 1] > conflict.leader[0]
             met &= tracks.s[tracks.starts[leader]] < conflict.leader[1]
             if met.any():
-                rows.append(np.array([followers, leader, np.full(len(met), len(blocks))])[:, met])
+                pairs = followers, leader, np.full(len(met), len(blocks))
+                rows.append(np.array(pairs, dtype=np.int32)[:, met])
                 blocks.append(_block(site, first, second, conflict))
     found = np.concatenate(rows, axis=1)
     follower, leader, block = found[:, np.argsort(found[0], kind="stable")]

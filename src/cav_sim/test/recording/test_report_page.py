@@ -134,6 +134,15 @@ def test_a_long_run_is_thinned_and_says_so(visit, traffic_folder, tmp_path, monk
     assert page.evaluate("player.run.s.length") <= 4000
 
 
+def test_a_run_too_long_to_thin_is_cut_and_says_so(visit, traffic_folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(tracks, "MOST_SAMPLES", 500)
+    write_report(read_run(traffic_folder), tmp_path / "report.html")
+    page = visit(tmp_path)
+    end = float(page.get_attribute("#scrub", "max"))
+    assert 20 < end < 100
+    assert f"each 1 s. It plays the first {end:.0f} s" in page.inner_text("#motion-note")
+
+
 def test_a_run_without_trajectories_keeps_its_charts(visit, drive, tmp_path):
     scenario = {"traffic": {"rate": 100, "duration": 60, "warmup": 0}, "report": True}
     drive(scenario, tmp_path, trajectories=False).finish("finished")
