@@ -151,6 +151,17 @@ def test_roads_that_point_at_each_other_are_bent_apart(tmp_path):
     assert_sound(junction)
 
 
+def test_slip_road_belongs_to_the_arm_that_it_joins(tmp_path):
+    slip = '<edge id="slip" from="c" to="n" shape="40,40"/>'
+    junction = read(convert(tmp_path, extra=slip))
+    assert [sorted(arm.edges_out) for arm in junction.arms] == [
+        ["cn", "slip"],
+        ["ce"],
+        ["cs"],
+        ["cw"],
+    ]
+
+
 def test_five_skewed_arms_get_compass_names(tmp_path):
     junction = read(convert(tmp_path, CROSS | {"x": (110, 100)}, f"{SPOKES} c=x"))
     assert [arm.name for arm in junction.arms] == ["N", "NE", "E", "S", "W"]

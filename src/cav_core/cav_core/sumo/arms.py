@@ -73,6 +73,10 @@ def _apart(a: Road, b: Road) -> float:
     return abs(wrapped(a.angle - b.angle))
 
 
+def _together(a: Road, b: Road) -> bool:
+    return _apart(a, b) < (_FORKED if a.far_node == b.far_node else _BESIDE)
+
+
 def _grouped(zone: Zone) -> list[list[Road]]:
     """Pair each road in with its road out; a slip road then joins the arm that it runs beside."""
     turned = {(way.entry, way.exit) for way in zone.ways if way.u_turn}
@@ -89,7 +93,7 @@ def _grouped(zone: Zone) -> list[list[Road]]:
             free = [road for road in free if road not in (a, b)]
     for road in free:
         # Where one road forks in two, the branches are the arms.
-        beside = [g for g in groups if len(g) > 1 and min(_apart(road, r) for r in g) < _BESIDE]
+        beside = [g for g in groups if len(g) > 1 and any(_together(road, each) for each in g)]
         if beside:
             beside[0].append(road)
         else:
