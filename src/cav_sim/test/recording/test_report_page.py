@@ -3,7 +3,11 @@ import shutil
 import numpy as np
 import pytest
 
+from cav_core.protocol.messages import Arrival, Frame
+from cav_core.scenario import load_scenario
+from cav_core.site import Site
 from cav_sim.record.reader import read_run
+from cav_sim.record.recorder import Recorder
 from cav_sim.report import tracks
 from cav_sim.report.page import write_report
 from cav_sim.report.yields import find_yields
@@ -112,6 +116,19 @@ def test_the_page_draws_the_recorded_poses_and_regions(visit, traffic_folder):
     regions = page.evaluate("player.run.blocked(40).map(r => [r.leader, r.low[0], r.high.at(-1)])")
     assert expected
     np.testing.assert_allclose(sorted(regions), expected, atol=0.02)
+
+
+def test_an_external_vehicle_is_drawn_where_it_said_it_was(visit, tmp_path):
+    site = Site(load_scenario({"vehicles": [{"id": "a", "route": "DU", "external": True}]}))
+    recorder, key = Recorder(site, tmp_path), np.array([site.key("DU", "car")])
+    recorder.arrive(Arrival("a", "DU", "car", 0.0), 10.0)
+    recorder.enter("a", 0.0)
+    for tick in range(3):
+        poses = np.array([[6.0 + tick], [-100.0], [1.5]])
+        recorder.frame(Frame(tick, ("a",), key, *np.zeros((3, 1))), tuple(poses))
+    recorder.finish("interrupted")
+    pose = visit(tmp_path).evaluate("player.run.pose(0, 0.15)")
+    assert pose == pytest.approx({"x": 7.5, "y": -100, "heading": 1.5})
 
 
 def test_unsafe_traffic_opens_on_its_first_incident(visit, traffic_folder):
