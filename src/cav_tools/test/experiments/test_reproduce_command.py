@@ -92,8 +92,8 @@ def _made_up(studies, method=None, change=None):
     ("claim", "method", "change", "expected"),
     [
         ("17.7%", None, None, "Holds"),
-        ("17.7%", "paper", lambda x: {"t_leave": 17.0}, "Holds in part"),
-        ("17.7%", "paper", lambda x: {"t_leave": 19.0}, "Does not hold"),
+        ("17.7%", "paper", lambda x: {"t_leave": 16.0}, "Holds in part"),
+        ("17.7%", "paper", lambda x: {"t_leave": 17.5}, "Does not hold"),
         ("17.7%", "paper", lambda x: {"status": "failed"}, "Not measured"),
         ("Near", None, None, "Holds"),
         ("Near", "centralized", lambda x: {"t_leave": 14.0}, "Does not hold"),
@@ -106,7 +106,7 @@ def _made_up(studies, method=None, change=None):
         ("The same gain", None, None, "Does not hold"),
         ("More than", "fixed_human", lambda x: {"throughput": 5000 * x + 1}, "Holds in part"),
         ("12%", None, None, "Holds"),
-        ("12%", "fifo_paper", lambda x: {"throughput": 1350}, "Holds in part"),
+        ("12%", "fifo_paper", lambda x: {"throughput": 1300}, "Holds in part"),
         ("12%", "paper", lambda x: {"safe": False}, "Withheld"),
     ],
 )

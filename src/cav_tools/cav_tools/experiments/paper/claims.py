@@ -24,13 +24,13 @@ from cav_tools.experiments.results.statistics import Estimate, estimate
 
 PAPER_LEAVING = {"collision_set": 18.1, "paper": 14.9, EXAMPLE: 16.7}  # s
 HOLDS, IN_PART, FAILS, NOT_MEASURED = "Holds", "Holds in part", "Does not hold", "Not measured"
-_SHARE = 0.9  # of a claimed gain
+_SHARE, _PART = 0.9, 0.5  # of a claimed gain
 _NEAR, _FAIRLY_NEAR = 0.02, 0.05
 _LINEAR, _STEEP = 1.3, 2.0  # powers of the number of vehicles
 _SMALLEST = 4  # vehicles; in smaller scenes hardly anyone yields, and fixed costs dominate
 RULES = (
     f"A claimed gain holds if we measure at least {_SHARE:.0%} of it, and holds in part if we "
-    "measure a smaller gain.",
+    f"measure at least {_PART:.0%} of it.",
     f"Near the optimum means leaving at most {_NEAR:.0%} later on average ({_FAIRLY_NEAR:.0%}: in "
     f"part), over the scenes of {_SMALLEST} or more vehicles whose optimum was proven. The "
     "optimum is in the paper's cost, so another method can leave earlier.",
@@ -107,17 +107,15 @@ def _change(
     return found
 
 
-def _hedged(verdict: str, value: Estimate, threshold: float) -> str:
-    unsure = value.margin is not None and abs(value.mean - threshold) < value.margin
+def _hedged(verdict: str, value: Estimate, *thresholds: float) -> str:
+    unsure = any(abs(value.mean - threshold) < (value.margin or 0) for threshold in thresholds)
     return f"{verdict} (uncertain)" if unsure else verdict
 
 
-def gain_verdict(gain: Estimate, claimed: float) -> str:
-    if gain.mean >= _SHARE * claimed:
-        return _hedged(HOLDS, gain, _SHARE * claimed)
-    if gain.mean > 0:
-        return _hedged(IN_PART, gain, min(0, _SHARE * claimed, key=lambda t: abs(gain.mean - t)))
-    return _hedged(FAILS, gain, 0)
+def _gain_verdict(gain: Estimate, claimed: float) -> str:
+    whole, part = _SHARE * claimed, _PART * claimed
+    verdict = HOLDS if gain.mean >= whole else IN_PART if gain.mean >= part else FAILS
+    return _hedged(verdict, gain, whole, part)
 
 
 def _leaving(evidence: _Evidence, method: str) -> float:
@@ -134,14 +132,14 @@ def _collision_set(evidence: _Evidence) -> tuple[str, str]:
         f"{paper:.2f} against {base:.2f} s{' (not proven optimal)' if unproven else ''}: "
         f"{1 - paper / base:.1%} sooner. Ours: {ours:.2f} s, {1 - ours / base:.1%} sooner."
     )
-    return text, gain_verdict(Estimate(1, 1 - paper / base, None), 0.177)
+    return text, _gain_verdict(Estimate(1, 1 - paper / base, None), 0.177)
 
 
 def _example_order(evidence: _Evidence) -> tuple[str, str]:
     example, paper = _leaving(evidence, EXAMPLE), _leaving(evidence, "paper")
     loss = Estimate(1, example / paper - 1, None)
     claimed = PAPER_LEAVING[EXAMPLE] / PAPER_LEAVING["paper"] - 1
-    return f"{example:.2f} against {paper:.2f} s: {_percent(loss)}.", gain_verdict(loss, claimed)
+    return f"{example:.2f} against {paper:.2f} s: {_percent(loss)}.", _gain_verdict(loss, claimed)
 
 
 def _near_optimum(evidence: _Evidence) -> tuple[str, str]:
@@ -164,7 +162,7 @@ def _near_optimum(evidence: _Evidence) -> tuple[str, str]:
     if total > count:
         text += f" Against the best found in all {total} scenes: {_percent(_change(paper, best))}."
     verdict = HOLDS if gap.mean <= _NEAR else IN_PART if gap.mean <= _FAIRLY_NEAR else FAILS
-    return text, _hedged(verdict, gap, _FAIRLY_NEAR if verdict == FAILS else _NEAR)
+    return text, _hedged(verdict, gap, _NEAR, _FAIRLY_NEAR)
 
 
 def _growth(evidence: _Evidence, method: str) -> tuple[float, str]:
@@ -229,13 +227,13 @@ def _against_signal(evidence: _Evidence, signals: Sequence[str]) -> tuple[str, E
 
 def _human_signal(evidence: _Evidence) -> tuple[str, str]:
     text, gain, served = _against_signal(evidence, HUMAN)
-    verdict = gain_verdict(gain, 1400 / 800 - 1)
+    verdict = _gain_verdict(gain, 1400 / 800 - 1)
     return text, IN_PART if verdict.startswith(HOLDS) and served < _SHARE * 1400 else verdict
 
 
 def _automated_signal(evidence: _Evidence) -> tuple[str, str]:
     text, gain, _ = _against_signal(evidence, AUTOMATED)
-    return text, gain_verdict(gain, 1400 / 800 - 1)
+    return text, _gain_verdict(gain, 1400 / 800 - 1)
 
 
 def _every_share(signals: Sequence[str]) -> Callable[[_Evidence], tuple[str, str]]:
@@ -266,7 +264,7 @@ def _fifo(evidence: _Evidence) -> tuple[str, str]:
         f"{_percent(gain)}, on average over the left-turn shares. "
         f"Ours over FIFO with our planner: {_percent(_change(ours, fifo))}."
     )
-    return text, gain_verdict(gain, 0.12)
+    return text, _gain_verdict(gain, 0.12)
 
 
 _CLAIMS: dict[str, Callable[[_Evidence], tuple[str, str]]] = {

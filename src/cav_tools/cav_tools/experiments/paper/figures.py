@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,7 +19,7 @@ from cav_tools.experiments.paper.parts import RATES, SATURATING, SCALING, SCENE,
 from cav_tools.experiments.results.plots import save
 from cav_tools.experiments.results.results import Results, metric_title
 
-_UNSAFE = {"marker": "x", "color": "red", "markersize": 9, "linestyle": "", "zorder": 5}
+_UNSAFE: dict[str, Any] = {"marker": "x", "color": "red", "ms": 9, "linestyle": "", "zorder": 5}
 
 
 def _name(results: Results, method: str) -> str:
@@ -49,7 +50,11 @@ def _curves(results: Results, metric: str, **labels: str) -> tuple[Figure, Axes]
     handles, unproven = [], False
     for method in methods_of(results):
         look = LOOKS[method]
-        style = {"color": look.colour, "linestyle": look.line, "marker": look.marker}
+        style: dict[str, Any] = {
+            "color": look.colour,
+            "linestyle": look.line,
+            "marker": look.marker,
+        }
         known = [
             (x, case, value)
             for x, case in points(results, method).items()
@@ -71,7 +76,12 @@ def _curves(results: Results, metric: str, **labels: str) -> tuple[Figure, Axes]
                 axes.plot(x, value.mean, **_UNSAFE)
         handles.append(Line2D([], [], markersize=4.5, label=_name(results, method), **style))
     if unproven:
-        hollow = {"marker": "s", "color": FAINT, "markerfacecolor": "white", "linestyle": ""}
+        hollow: dict[str, Any] = {
+            "marker": "s",
+            "color": FAINT,
+            "markerfacecolor": "white",
+            "linestyle": "",
+        }
         handles.append(
             Line2D([], [], label="Some runs ended at the time\nlimit, unproven", **hollow)
         )
@@ -83,11 +93,13 @@ def _curves(results: Results, metric: str, **labels: str) -> tuple[Figure, Axes]
 
 
 def _scaling(results: Results) -> Iterator[tuple[str, Figure]]:
-    title = f"Means of {len(results.study.seeds)} random scenes, with 95% intervals"
+    scenes = len(results.study.seeds)
+    means = f"Means of {scenes} random scenes" if scenes > 1 else "One random scene of each size"
+    title = means + ", with 95% intervals" * (scenes > 1)
     figure, axes = _curves(results, "t_leave", xlabel="Vehicles", title=title)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     yield "leaving_time", figure
-    title = f"Means of {len(results.study.seeds)} random scenes; dots are single scenes"
+    title = means + "; dots are single scenes" * (scenes > 1)
     figure, axes = _curves(results, "compute_s", xlabel="Vehicles", title=title)
     # Times are skewed, and their intervals reach below zero.
     for bars in list(axes.collections):
@@ -110,7 +122,10 @@ def _figures(parts: Mapping[str, Results], own_scene: bool) -> Iterator[tuple[st
     if SCALING in parts:
         yield from _scaling(parts[SCALING])
     if RATES in parts:
-        labels = {"xlabel": "Arrival rate (veh/h/lane)", "title": "No left turns"}
+        labels = {
+            "xlabel": "Arrival rate (veh/h/lane)",
+            "title": "No left turns; dotted: all served",
+        }
         figure, axes = _curves(parts[RATES], "throughput", **labels)
         axes.plot([0, SATURATING], [0, SATURATING], ":", color=FAINT, linewidth=1, zorder=0)
         axes.set(xlim=(0, None), ylim=(0, None))

@@ -44,7 +44,7 @@ class Form:
 
 QUICK = Form(
     name="quick",
-    scenes=5,
+    scenes=8,
     sizes=(2, 4, 6, 8, 12, 20, 30),
     time_limit=6,
     trials=1,

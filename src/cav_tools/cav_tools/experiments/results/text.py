@@ -76,6 +76,9 @@ def results_text(results: Results, metrics: Sequence[str], baseline: Baseline | 
         lines += _aligned([[name, "; ".join(used)] for name, used in uses.items()], range(0))
     if len(study.seeds) > 1:
         lines.append(f"Means over {len(study.seeds)} seeds, ± the 95% confidence interval.")
+        delays = [results.values(case, "total_delay") for case in range(len(study.cases))]
+        if all(len(each) > 1 and len(set(each.values())) == 1 for each in delays):
+            lines.append("Every seed gave the same result, so the intervals say nothing.")
     else:
         lines.append("One seed; --seeds N adds confidence intervals.")
     return "\n".join(lines)

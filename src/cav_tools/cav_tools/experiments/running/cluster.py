@@ -72,6 +72,8 @@ def _run_there(job: Job, bench_name: str, version: str) -> tuple[Outcome, bytes]
 class ClusterPool:
     def __init__(self, address: str) -> None:
         self._origin = f"--cluster {quote(address)}"
+        # A lost scheduler gets one message from us, and not Dask's tracebacks as well.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -85,8 +87,9 @@ class ClusterPool:
         try:
             yield from self._run(jobs, home)
         except (CancelledError, DismissedError, OSError) as error:
+            cause = getattr(error, "reason", None) or str(error) or "a worker closed"
             raise InputError(
-                f"{self._origin}: the runs were cut off ({error}); repeat the command to resume"
+                f"{self._origin}: the runs were cut off ({cause}); repeat the command to resume"
             ) from error
         except ImportError as error:
             raise InputError(

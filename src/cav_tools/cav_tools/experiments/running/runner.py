@@ -15,7 +15,6 @@ from typing import Protocol
 from rich.console import Console
 from rich.progress import (
     BarColumn,
-    MofNCompleteColumn,
     Progress,
     TextColumn,
     TimeElapsedColumn,
@@ -55,7 +54,7 @@ def make_pool(workers: int | None = None, cluster: str | None = None) -> Pool:
 @contextmanager
 def _progress(title: str, done: int, total: int) -> Iterator[Callable[[], None]]:
     console = Console(stderr=True)
-    columns = TextColumn(title, markup=False), BarColumn(), MofNCompleteColumn()
+    columns = TextColumn(title), BarColumn(), TextColumn("{task.completed}/{task.total}")
     clocks = TimeElapsedColumn(), TimeRemainingColumn()
     bar = Progress(*columns, *clocks, console=console, transient=True, speed_estimate_period=3600)
     task = bar.add_task(title, total=total, completed=done)
