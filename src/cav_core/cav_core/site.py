@@ -114,7 +114,7 @@ class Site:
 
     @cached_property
     def headway(self) -> Floats:
-        """Least time from the leader's free-flow profile to the follower's; -inf if they never meet."""
+        """Least time from the leader's free-flow profile to the follower's, or -inf."""
         headway = np.full((len(self.keys),) * 2, -np.inf)
         for (leader, follower), conflicts in self._modelled.items():
             for conflict in conflicts:

@@ -36,7 +36,7 @@ __all__ = [
 
 
 def register_scheduler(name: str, search: Callable[[Problem, Search], Iterable[int]]) -> None:
-    """Make `scheduler: name` call `search`, which returns the vehicles' indices in passing order."""
+    """Make `scheduler: name` call `search`, which returns vehicle indices in passing order."""
     plugins.SCHEDULERS.register(name, search)
 
 

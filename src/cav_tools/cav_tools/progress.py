@@ -17,7 +17,7 @@ _ON_A_TERMINAL, _IN_A_LOG = 0.25, 10.0  # s between updates
 
 @contextmanager
 def run_progress(scenario: Scenario, recorder: Recorder) -> Iterator[None]:
-    """Watches from a thread of its own, so that every controller gets it and no tick pays for it."""
+    """Watches from its own thread, so that every controller gets it and no tick pays for it."""
     console, done = Console(stderr=True), threading.Event()
     columns = TextColumn("{task.description}"), BarColumn(), TimeRemainingColumn()
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cav_core.arrays import Floats, Ints, kernel
+from cav_core.conflicts.frontier import Conflict
 from cav_core.conflicts.table import Table
 
 # Stand for "no bound" and "not in the zone yet" where infinity would breed NaN.
@@ -199,11 +200,11 @@ def _room_for_followers(
 
 
 class Frontiers:
-    """A table's frontiers, packed for the kernels. A conflict is void once the follower is past it."""
+    """A table packed for the kernels. A conflict is void once the follower is past it."""
 
     def __init__(self, table: Table, keys: int) -> None:
         pairs = np.zeros((keys, keys, 2), dtype=np.int64)
-        conflicts = []
+        conflicts: list[Conflict] = []
         for pair, found in table.items():
             pairs[pair] = len(conflicts), len(conflicts) + len(found)
             conflicts += list(found)
@@ -247,5 +248,5 @@ class Frontiers:
         step: float,
         horizon: int,
     ) -> Floats:
-        """The least position of each vehicle of an order, by tick, that lets all later ones stop."""
+        """For each vehicle of an order, the least position by tick that lets later ones stop."""
         return _room_for_followers(*self._packed, keys, leaders, s, v, braking, step, horizon)

@@ -51,7 +51,7 @@ class Allowances:
             trail=(1 + late + ticks(lag, step) + _tries(faults.loss, 0.15) - 1) * guarded,
             slack=(2.5 * noise + 0.05 * site.scale) * guarded,
             answer=answer,
-            grant=late + _tries(faults.loss, 1e-3) + ticks(0.3, step),
+            grant=late + ticks(0.5, step),
             listen=late + max(_tries(faults.loss, 1e-9), ticks(0.3, step)),
             repeats=_tries(faults.loss, 0.02),
             notice=period + (3 * late + 5) * step,

@@ -34,6 +34,7 @@ _REFRESH = 2.0  # s between repeats of an unchanged plan
 _PAUSE = 0.5  # s between two plans of a vehicle that is merely off its plan
 _PATIENCE = 1.0  # s that a vehicle waits for the first plan of a new leader
 _SMOOTHING = 0.15  # share of each position fix in the estimate
+_WAITING, _DRIVING, _STALLED, _LEFT = (int(status) for status in Status)
 
 
 @dataclass(eq=False)
@@ -152,6 +153,10 @@ class ClosedLoop:
         out.append(self._command(states))
         return out
 
+    def yields(self, name: str, other: str) -> bool:
+        vehicle = self._vehicles.get(name)
+        return vehicle is None or vehicle.commitments.yields(other)
+
     def _ranking(self, order: Order) -> Ranking:
         for ranking in self._rankings:
             if ranking.order is order or ranking.order == order:
@@ -181,7 +186,7 @@ class ClosedLoop:
             )
 
         confirmed = self._ranking(sequence.confirmed)
-        proposed = sequence.proposed and self._ranking(sequence.proposed)
+        proposed = self._ranking(sequence.proposed) if sequence.proposed else None
         rows = []
         for name in ids:
             vehicle = self._vehicles.get(name)
@@ -321,9 +326,7 @@ class ClosedLoop:
         slots, keys = seats.own_slots[inside], states.key[seats.own_rows[inside]]
         s, v = self._estimate[slots, 0], self._estimate[slots, 1]
         coming = guard.coming_speed(slots, v)
-        top = kernels.top_speeds(
-            keys, s + self._allowances.lag * v, coming, self._limits, self._slow
-        )
+        top = kernels.top_speeds(keys, s, coming, self._limits, self._slow)
         wanted = np.minimum(acceleration[inside], (top - coming) / site.step)
         wanted = np.clip(wanted, -site.braking[keys], site.a_max[keys])
         guarded: Flags = np.zeros(len(status), dtype=bool)
@@ -341,6 +344,3 @@ class ClosedLoop:
             elif site.scenario.protected:
                 entry[row] = guard.may_enter(tick, vehicle.seat.slot, vehicle.seat.key, entry[row])
         return Controls(tick, seats.own_ids, acceleration, entry, guarded)
-
-
-_WAITING, _DRIVING, _STALLED, _LEFT = (int(status) for status in Status)

@@ -56,6 +56,11 @@ class Commitments:
             found += tuple([each for each in ranking.leaders[self.vehicle] if each not in found])
         return found
 
+    def yields(self, other: str) -> bool:
+        """Without a grant it stays outside, or brakes fully: it yields to all."""
+        held = [self.confirmed, *self.accepted]
+        return not self.granted or any(each and each.precedes(other, self.vehicle) for each in held)
+
     def hear(
         self,
         sequence: Sequence,

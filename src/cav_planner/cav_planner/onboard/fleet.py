@@ -75,6 +75,10 @@ class Fleet:
             self._rounds.hear(message)
         return self._settle()
 
+    def yields(self, vehicle: str, other: str) -> bool:
+        """Whether a vehicle under protection holds itself ready to stop for the other."""
+        return self._loop is not None and self._loop.yields(vehicle, other)
+
     def _on_states(self, states: States) -> list[Message]:
         site = self._site
         if self._states is not None and states.tick <= self._states.tick:
@@ -95,7 +99,7 @@ class Fleet:
         return self._settle()
 
     def _black_out(self, states: States) -> Controls:
-        """An injected outage: all is forgotten, and the vehicles do what they do without commands."""
+        """An injected outage: all is forgotten, and the vehicles brake as without commands."""
         if self._states is not None:
             self._boot()
         rows = [row for row, vehicle in enumerate(states.ids) if self._owns(vehicle)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import time
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from cav_core.arrays import Floats
 from cav_core.motion.bounds import Frontiers
 from cav_core.motion.braking import braking_trajectory, stopping_point
+from cav_core.plugins import PLANNERS
 from cav_core.protocol.allowances import Allowances
 from cav_core.protocol.messages import Plan, Status
 from cav_core.site import Site
@@ -60,7 +62,8 @@ class Planning:
         self._site = site
         self._allowances = allowances
         self._planner = find_planner(site.scenario.planner)
-        self.courses = [Course.of(site, key, allowances.slack) for key in range(len(site.keys))]
+        self._built_in = site.scenario.planner in PLANNERS.built_in
+        self.courses = [Course.of(site, key, allowances) for key in range(len(site.keys))]
         self._entry_braking = [
             braking_trajectory(0.0, speed, braking, site.step)[0]
             for speed, braking in zip(site.profiles.entry_speed, site.braking, strict=True)
@@ -77,7 +80,10 @@ class Planning:
         floor: Floats = NO_FLOOR,
         strict: bool = True,
     ) -> Intent | None:
-        """`current` if it is still safe and as good as any, else a plan with this (epoch, round, version)."""
+        """`current` if it is still safe and as good as any, else a new plan.
+
+        `stamp` is the new plan's epoch, round and version.
+        """
         began = time.perf_counter()
         site, course = self._site, self.courses[ego.key]
         if ego.status == Status.STALLED:
@@ -216,7 +222,8 @@ class Planning:
         """Positions, speeds, and whether the envelope had to stand in for the planner."""
         complaint: str | None = "it found no solution"
         try:
-            answer = self._planner(task)
+            # A plug-in gets a copy, so that it cannot change what its answer is checked against.
+            answer = self._planner(task if self._built_in else deepcopy(task))
             if answer is task.envelope[1]:
                 return *task.envelope, False
             if answer is not None:

@@ -78,7 +78,7 @@ class Tracker:
     def track(
         self, tick: int, slots: Ints, keys: Ints, status: Ints, s: Floats, v: Floats
     ) -> Floats:
-        """Rows: acceleration, entry position, and by how much each is behind and slower than planned.
+        """Rows: acceleration, entry position, and how far behind and slower than planned.
 
         A vehicle without a plan brakes fully and, like one that missed its entry, is inf behind.
         """

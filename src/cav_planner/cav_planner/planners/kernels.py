@@ -116,7 +116,7 @@ def run_up(
     """The earliest leaving time in ticks, and the bound lowered to what still achieves it.
 
     No trajectory leaves earlier than the best one that brakes at once and then goes flat out. To
-    leave with it, a vehicle must be as fast as it is where it meets the bound or the first conflict,
+    leave with it, a vehicle must match its speed where it meets the bound or the first conflict,
     and so be no further than the run-up to that speed before then.
     """
     s, v = np.empty(len(bound) + room), np.empty(len(bound) + room)

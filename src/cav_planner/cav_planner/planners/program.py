@@ -10,16 +10,22 @@ import casadi
 import numpy as np
 from scipy import sparse
 
-from cav_core.arrays import Floats
+from cav_core.arrays import Flags, Floats
 
 # Solvers are cached by horizon, so horizons come in multiples of this.
 HORIZON_UNIT = 50
-# piqp is the fastest, but came with CasADi 3.8.
-SOLVERS = tuple(name for name in ("piqp", "ipqp") if casadi.has_conic(name))
 _OPTIONS: dict[str, dict[str, Any]] = {
     "piqp": {"piqp": {"verbose": False, "eps_abs": 1e-5, "eps_rel": 1e-8, "max_iter": 60}},
-    "ipqp": {"print_iter": False, "print_header": False, "print_info": False},
+    "nlpsol": {
+        "nlpsol": "ipopt",
+        "nlpsol_options": {
+            "print_time": False,
+            "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-6, "max_iter": 200},
+        },
+    },
 }
+# In the order in which they are tried. piqp is much the faster, but came with CasADi 3.8.
+SOLVERS = tuple(name for name in _OPTIONS if casadi.has_conic(name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +48,8 @@ class Program:
 def _matrix(matrix: sparse.spmatrix) -> casadi.DM:
     matrix = sparse.csc_matrix(matrix)
     matrix.sort_indices()
-    pattern = casadi.Sparsity(*matrix.shape, matrix.indptr.tolist(), matrix.indices.tolist())
+    rows, columns = matrix.shape
+    pattern = casadi.Sparsity(rows, columns, matrix.indptr.tolist(), matrix.indices.tolist())
     return casadi.DM(pattern, matrix.data)
 
 
@@ -65,7 +72,7 @@ def _solver(name: str, count: int, pace: float, effort: float, stopping: bool) -
 
 
 @lru_cache(maxsize=256)
-def _slopes(count: int, pace: float, effort: float) -> tuple[Floats, Floats]:
+def _slopes(count: int, pace: float, effort: float) -> tuple[Floats, Flags]:
     """The rows' values, and which of them are the stopping rows' slopes."""
     rows = matrices(count, pace, effort, True)[1]
     row, column = map(np.array, rows.sparsity().get_triplet())

@@ -10,6 +10,7 @@ import numpy as np
 
 from cav_core.arrays import Floats
 from cav_core.motion.bounds import FAR
+from cav_core.protocol.allowances import Allowances
 from cav_core.scenario.settings import VehicleClass
 from cav_core.site import Site
 from cav_planner.planners import kernels
@@ -17,6 +18,7 @@ from cav_planner.planners import kernels
 UNBOUNDED = np.array([FAR])
 NO_FLOOR = np.array([-FAR])
 _NO_WISHES = np.empty(0)
+_SETTLING = 6.0  # time constants until a lagging actuator is at the commanded speed
 
 
 def extended(values: Floats, count: int) -> Floats:
@@ -42,14 +44,19 @@ class Course:
     room: int  # ticks that are enough to stop and then drive the whole path
 
     @staticmethod
-    def of(site: Site, key: int, slack: float = 0.0) -> Course:
+    def of(site: Site, key: int, allowances: Allowances | None = None) -> Course:
         vehicle, path = site.vehicles[key], site.paths[key]
+        slow, slack = site.profiles.stretches[key].copy(), 0.0
+        if allowances is not None:
+            slack = allowances.slack
+            slow[:, 0] -= allowances.noise + _SETTLING * allowances.lag * slow[:, 2]
+            slow[:, 1] += allowances.noise
         changes = vehicle.v_max / vehicle.a_max + vehicle.v_max / -vehicle.a_min
         return Course(
             vehicle=vehicle,
             step=site.step,
             length=path.length,
-            slow=site.profiles.stretches[key],
+            slow=slow,
             first_conflict=float(site.first_conflict[key]) - slack,
             waiting_point=float(site.waiting_point[key]) - slack,
             clear=path.inner[1] + vehicle.box_length / 2,

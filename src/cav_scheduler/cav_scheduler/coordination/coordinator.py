@@ -25,6 +25,8 @@ from cav_scheduler.coordination.first_order import FirstOrder, in_lane_order
 from cav_scheduler.coordination.ordering import Ordering
 from cav_scheduler.coordination.view import View
 
+_LEFT = int(Status.LEFT)
+
 
 class Coordinator:
     """Give it every States and Answers. It broadcasts on each tick, and when a round settles.
@@ -148,7 +150,7 @@ class Coordinator:
         return np.concatenate([rows, in_lane_order(self._site, states, others)])
 
     def _with_newcomers(self, states: States) -> Ints | None:
-        """The confirmed order, then those who announced themselves; None if one is inside unlisted."""
+        """The confirmed order, then the newly announced; None if one is inside unlisted."""
         row = dict(zip(states.ids, range(len(states.ids)), strict=True))
         rows = [row.pop(vehicle) for vehicle in self._confirmed.ids]
         new = [each for each in row.values() if states.status[each] != _LEFT]
@@ -252,9 +254,6 @@ class Coordinator:
         elif self._tick >= self._opened + self._allowances.answer:
             self._silent |= self._needed - self._verdicts.keys()
             self._abandon()
-
-
-_LEFT = int(Status.LEFT)
 
 
 def _present(states: States) -> Ints:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Collection
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -144,7 +145,8 @@ class Ordering:
     def _plugged(self, problem: Problem) -> Ints:
         """A plug-in's order if it is valid, else the present one."""
         try:
-            order = np.array(list(self._search(_sealed(problem), self._site.scenario.search)))
+            # A copy, so that a plug-in cannot change what the coordinator goes by.
+            order = np.array(list(self._search(deepcopy(problem), self._site.scenario.search)))
             complaint = _flaw(problem, order)
         except Exception as error:
             complaint = f"it raised {error!r}"
@@ -175,12 +177,6 @@ def _attainable(problem: Problem, cap: float) -> Problem:
     """Where the cap is out of reach, aim just below the longest wait, so that lanes share it."""
     worst = cap + (releases(problem, problem.incumbent) - problem.due).max()
     return replace(problem, due=problem.due + _AIM * worst - cap) if _AIM * worst > cap else problem
-
-
-def _sealed(problem: Problem) -> Problem:
-    """A copy, so that a plug-in cannot change what the coordinator goes by."""
-    values = vars(problem).items()
-    return Problem(**{name: np.copy(v) if isinstance(v, np.ndarray) else v for name, v in values})
 
 
 def _flaw(problem: Problem, order: np.ndarray) -> str | None:

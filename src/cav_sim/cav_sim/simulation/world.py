@@ -68,7 +68,9 @@ class World:
         self._end = ticks(scenario.traffic.duration, site.step) if scenario.traffic else None
         self._farewell = 1 if scenario.synchronous else ticks(_FAREWELL, site.step)
         self._quiet_since = max(
-            [0.0, *(each.time + each.duration for each in (*faults.breakdowns, *faults.outages))]
+            [0.0]
+            + [each.time + each.duration for each in faults.breakdowns]
+            + [each.time + each.duration for each in faults.outages]
         )
         self._ids: tuple[str, ...] = ()
         self._values = np.empty((7, 0))
@@ -255,10 +257,9 @@ class World:
         if self._noise and self.tick > 0:
             error = np.clip(self._random.standard_normal(len(ids)), -NOISE_CUT, NOISE_CUT)
             values[S, self._rows] += self._noise * error * (labels[EXTERNAL, self._rows] == 0)
-        motion, rest = values[: A + 1], values[ARRIVAL : WEIGHT + 1]
-        self.states = States(
-            self.tick, self._ids, labels[KEY], labels[STATUS], *motion, labels[TICKET], *rest
-        )
+        s, v, a, due, since, weight, _ = values
+        key, status, ticket, _ = labels
+        self.states = States(self.tick, self._ids, key, status, s, v, a, ticket, due, since, weight)
         self._commands: Floats = np.full(len(self._ids), -np.inf)
         self._entries: Floats | None = None
         self._commanded: np.ndarray | None = labels[STATUS] == _LEFT
@@ -273,9 +274,8 @@ class World:
 
     def _judge(self) -> None:
         frame = self.frame
-        if self._end is not None and self.tick >= self._end:
-            self.outcome = "finished"
-        elif self._end is None and not frame.ids and self._entrance.empty:
+        deserted = not frame.ids and self._entrance.empty
+        if deserted if self._end is None else self.tick >= self._end:
             self.outcome = "finished"
         elif self.tick % 10 == 0:
             if self._stalled or not frame.ids or frame.v.max() > 0.05 * self.site.scale:

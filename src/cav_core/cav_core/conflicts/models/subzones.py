@@ -19,7 +19,7 @@ _SAMPLES_PER_BOX = 40
 def _visits(
     path: Path, vehicle: VehicleClass, side: float
 ) -> dict[tuple[int, int], tuple[float, float]]:
-    """The stretch of the path over which the box covers each square that its centre line crosses."""
+    """For each square that the path crosses, the stretch over which the box covers it."""
     stride = vehicle.box_length / _SAMPLES_PER_BOX
     half = vehicle.box_length / 2
     s = np.arange(path.inner[0] + stride / 2, path.inner[1], stride)

@@ -1,0 +1,153 @@
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from cav_core.protocol.link import Link
+from cav_core.protocol.messages import Frame
+from cav_core.scenario import load_scenario
+from cav_core.scenario.settings import Faults
+from cav_core.site import Site
+from cav_sim.record.recorder import Recorder
+from cav_sim.simulation.controllers import control
+
+FAST = {"planner": "envelope", "scheduler": "beam"}
+RADIO = {"loss": 0.3, "delay": 0.3, "repeat": 0.2}
+VEHICLE = {"position_noise": 0.2, "actuator_lag": 0.2}
+
+
+def run(faults, vehicles=None, **keys):
+    """The summary, and each vehicle's rows (time, s, v)."""
+    if vehicles:
+        keys["vehicles"] = [dict(zip(("id", "route", "s", "v"), v, strict=True)) for v in vehicles]
+    site, rows = Site(load_scenario({**FAST, "faults": faults, **keys})), defaultdict(list)
+
+    def observe(message):
+        if isinstance(message, Frame):
+            for vehicle, s, v in zip(message.ids, message.s, message.v, strict=True):
+                rows[vehicle].append((message.tick * site.step, s, v))
+
+    summary = control(site, Recorder(site), observe)
+    return summary, {vehicle: np.array(each) for vehicle, each in rows.items()}
+
+
+def flow(duration, rate=1500):
+    return {"duration": duration, "warmup": 0, "rate": rate}
+
+
+def entries(rows):
+    return np.array([each[0, 0] for each in rows.values()])
+
+
+def test_the_link_loses_delays_and_repeats_as_declared():
+    link, arrived = Link(Faults(**RADIO), 0.1, stream=0), np.zeros((5, 20_000))
+    link.send(0, "message", (20_000,))
+    for tick in range(5):
+        for _, reached in link.receive(tick):
+            arrived[tick] += reached
+    assert arrived.mean(axis=1) == pytest.approx([0, 0.28, 0.28, 0.28, 0], abs=0.015)
+    assert (arrived.sum(axis=0) == 2).mean() == pytest.approx(0.7 * 0.14, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [RADIO, VEHICLE, {"breakdown_rate": 400, "breakdown_duration": 3}, {**RADIO, **VEHICLE}],
+    ids=["radio", "vehicle", "breakdowns", "together"],
+)
+def test_traffic_is_safe_and_keeps_moving(faults):
+    summary, rows = run(faults, traffic=flow(50))
+    assert (summary["overlaps"], summary["incidents"]) == (0, [])
+    assert summary["served"] > 25
+    assert entries(rows).max() > 45
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [RADIO, VEHICLE, {"breakdown_rate": 400, "breakdown_duration": 3}],
+    ids=["radio", "vehicle", "breakdowns"],
+)
+def test_without_protection_the_same_faults_cause_overlaps(faults):
+    summary, _ = run(faults, traffic=flow(50, 3000), protection="off")
+    assert summary["overlaps"] > 0
+
+
+def test_a_seed_repeats_its_faults_and_another_does_not():
+    first, again, other = (run({**RADIO, **VEHICLE, "seed": seed})[1]["U2"] for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first[:100], other[:100])
+
+
+@pytest.mark.parametrize("planner", ["qp", "qp_paper"])
+def test_the_qp_planners_track_under_all_faults(planner, capfd):
+    summary, _ = run({**RADIO, **VEHICLE}, planner=planner)
+    assert (summary["served"], summary["overlaps"], summary["fallbacks"]) == (6, 0, 0)
+    assert capfd.readouterr().err == ""
+
+
+def test_declared_bounds_widen_the_margins_without_being_injected():
+    queue = [("a", "DU", 30, 15), ("b", "DU", 21, 15)]
+    _, trusting = run({}, queue)
+    _, bounded = run({**RADIO, **VEHICLE, "inject": False}, queue)
+    assert trusting["a"][100, 1] - trusting["b"][100, 1] == pytest.approx(9, abs=0.01)
+    assert bounded["a"][100, 1] - bounded["b"][100, 1] > 15
+    assert (
+        np.abs(np.diff(bounded["b"][60:, 2])).max() < 0.1
+    )  # no chatter from a lag that is not there
+
+
+def test_speed_limits_in_bends_hold_under_lag():
+    summary, _ = run(VEHICLE, junction={"lateral_accel": 3}, traffic=flow(30, 600))
+    assert (summary["limit_violations"], summary["safe"]) == (0, True)
+    assert summary["served"] > 3
+
+
+def test_a_breakdown_in_the_middle_stops_only_those_that_it_blocks():
+    vehicles = [
+        ("broken", "DU", 58, 15),  # comes to rest at 95.5 m, across the road from the left
+        ("behind", "DU", 48, 15),
+        ("across", "LR", 30, 15),
+        ("opposite", "UD", 0, 10),
+        ("not_yet_in_the_way", "RL", 0, 10),
+    ]
+    breakdown = {"breakdowns": [{"vehicle": "broken", "time": 1.0, "duration": 25}]}
+    order = {"scheduler": "given", "order": [each[0] for each in vehicles]}
+    summary, rows = run(breakdown, vehicles, **order)
+    assert (summary["served"], summary["overlaps"]) == (5, 0)
+    assert rows["broken"][200, 1:] == pytest.approx((95.5, 0), abs=0.1)
+    left = {vehicle: each[-1, 0] for vehicle, each in rows.items()}
+    assert max(left["opposite"], left["not_yet_in_the_way"]) < 20
+    assert 26 < min(left["behind"], left["across"]) <= summary["t_leave"] < 42
+
+
+@pytest.mark.parametrize("node", ["radio", "scheduler", "planner"])
+def test_nobody_enters_during_an_outage_and_traffic_resumes_after_it(node):
+    summary, rows = run({"outages": [{"node": node, "time": 15, "duration": 20}]}, traffic=flow(60))
+    assert (summary["overlaps"], summary["status"]) == (0, "finished")
+    entered = entries(rows)
+    assert not ((entered > 15.6) & (entered < 35)).any()
+    assert entered[entered > 35].min() < 38
+    assert all(each[-1, 0] < 59 for each in rows.values() if each[0, 0] < 16)
+
+
+def test_those_inside_finish_without_the_scheduler():
+    summary, _ = run({"outages": [{"node": "scheduler", "time": 0.1, "duration": 100}]})
+    assert (summary["served"], summary["overlaps"]) == (6, 0)
+
+
+def test_when_the_radio_is_dead_those_inside_finish_or_stop_and_the_run_says_stuck():
+    summary, rows = run({"loss": 1.0})
+    assert (summary["status"], summary["overlaps"]) == ("stuck", 0)
+    assert summary["served"] >= 1
+    assert all(each[-1, 2] == 0 or each[-1, 1] > 180 for each in rows.values())
+
+
+def test_nobody_enters_without_a_grant():
+    _, rows = run({"loss": 1.0}, traffic=flow(20))
+    assert all(entries(rows) < 1.5)  # only the first round counts as delivered
+
+
+def test_a_scale_model_is_safe_under_scaled_faults():
+    faults = {"faults.loss": 0.1, "faults.delay": 0.1, "faults.position_noise": 0.02}
+    site = Site(load_scenario("scale_model", {**FAST, **faults}))
+    summary = control(site, Recorder(site))
+    assert (summary["status"], summary["overlaps"], summary["unserved"]) == ("finished", 0, 0)
