@@ -1,0 +1,59 @@
+"""What long saturated runs cost: against SUMO, against real time, and over ten hours."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from cav_core.scenario import load_scenario
+from cav_core.site import Site
+from cav_sim.signals.standalone import write_case
+
+FAST = ("scheduler=beam", "planner=envelope")
+
+
+def measure(command: list[str]) -> tuple[float, float]:
+    """Seconds of wall time from start to exit, and peak megabytes."""
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(command)}")
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def cav(folder: Path, duration: int, *keys: str) -> tuple[float, float]:
+    out = Path(tempfile.mkdtemp(dir=folder)) / "run"
+    command = [sys.executable, "-m", "cav_tools", "run", "saturated", "--no-trajectories"]
+    return measure([*command, "--out", str(out), "--set", f"traffic.duration={duration}", *keys])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=int, default=10)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        cav(folder, 20, *FAST)
+        cav(folder, 20)
+        signal = load_scenario("saturated", ["traffic.duration=3600", "controller=signal_fixed"])
+        (folder / "sumo").mkdir()
+        peer, _ = measure(write_case(Site(signal), folder / "sumo"))
+        hour, _ = cav(folder, 3600, *FAST)
+        print(f"an hour: {hour:.1f} s, sumo {peer:.1f} s, ratio {hour / peer:.2f} (target 5)")
+        default, _ = cav(folder, 600)
+        print(f"mcts + qp: {600 / default:.1f} times real time (target 5)", flush=True)
+        long, peak = cav(folder, 3600 * args.hours, *FAST)
+        print(
+            f"{args.hours} hours: {long / hour:.2f} times one (target {1.1 * args.hours:g}), "
+            f"{peak:.0f} MB (target 500)"
+        )
+
+
+if __name__ == "__main__":
+    main()
