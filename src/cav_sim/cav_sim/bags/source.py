@@ -58,7 +58,7 @@ class Source:
 
     def __init__(self, path: Path, reader: Reader, storage: str, cut: bool) -> None:
         self.path, self.storage, self.cut, self._reader = path, storage, cut, reader
-        self.connections = {each.topic: each for each in reader.connections}
+        self.connections: dict[str, Any] = {each.topic: each for each in reader.connections}
         self.manifest = self._read_manifest()
         self.duration = (reader.end_time - 1) / 1e9  # stamps are simulated time, from 0
 

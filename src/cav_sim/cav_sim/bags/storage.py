@@ -6,7 +6,7 @@ import contextlib
 import sqlite3
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from rosbags.interfaces import (
     Qos,
@@ -25,7 +25,7 @@ from cav_sim.record.folder import drafting
 
 STORAGES = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
 METADATA = "metadata.yaml"
-_METADATA_VERSION = 8  # Humble cannot read the QoS profiles of version 9
+_METADATA_VERSION: Final = 8  # Humble cannot read the QoS profiles of version 9
 _FOREVER = QosTime(9223372036, 854775807)  # RMW_DURATION_INFINITE
 
 
