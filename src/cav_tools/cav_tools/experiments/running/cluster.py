@@ -54,7 +54,7 @@ def _run_there(job: Job, bench_name: str, version: str) -> tuple[Outcome, bytes]
     if code_version() != version:
         raise InputError(
             f"--cluster: the worker {worker.address} has cav {code_version()}, and this machine "
-            f"{version}; install the same code on both"
+            f"{version}; install the same code on both, and restart the worker"
         )
     bench: Any = worker.plugins[bench_name]
     job = replace(job, scenario=with_files(job.scenario, lambda name: str(bench.home / name)))
