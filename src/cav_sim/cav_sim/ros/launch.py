@@ -15,13 +15,12 @@ from contextlib import ExitStack
 
 from cav_core.errors import InputError
 from cav_core.ros.domain import PRIVATE_DOMAINS, claimed_domain
-from cav_core.ros.graph.process import BAD_INPUT
+from cav_core.ros.graph.process import BAD_INPUT, SIGNALS
 from cav_sim.bags import launching
 from cav_sim.ros import nodes
 from cav_sim.ros.nodes import Program, child_environment, say
 
 _INTERRUPTED = 130
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _PATIENCE = 60.0  # seconds for a node to finish its files
 
 
@@ -59,7 +58,7 @@ def _stop(children: list[subprocess.Popen[bytes]]) -> None:
 
 def _supervise(wanted: list[Program]) -> int:
     signalled: list[int] = []
-    for number in _SIGNALS:
+    for number in SIGNALS:
         signal.signal(number, lambda received, _: signalled.append(received))
     running: dict[subprocess.Popen[bytes], Program] = {}
     try:
@@ -82,7 +81,7 @@ def _supervise(wanted: list[Program]) -> int:
 
 
 def main(words: list[str]) -> int:
-    for number in _SIGNALS:
+    for number in SIGNALS:
         signal.signal(number, lambda *_: os._exit(_INTERRUPTED))  # nothing to clean up yet
     replaying = any(word.startswith("bag:=") for word in words)
     system, file = (launching, "replay") if replaying else (nodes, "intersection")

@@ -116,6 +116,8 @@ def graph(tmp_path, monkeypatch):
             monkeypatch.delenv(name)
         for name, value in {**environment, "ROS_HOME": str(tmp_path / ".ros")}.items():
             monkeypatch.setenv(name, value)
+        # Humble always checks the types of fields; later distributions only if asked.
+        monkeypatch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")
         (tmp_path / "log").touch()
         graph = Graph(tmp_path, rclpy)
         yield graph

@@ -70,6 +70,10 @@ def test_services_steer_a_run_that_bad_messages_do_not_harm(graph):
     assert (planner["vehicles"], planner["fallbacks"]) == ("6", "0")
     assert "planning latency, worst (ms)" in planner
 
+    rivals = graph.start_node("simulation", out="other"), graph.start_node("scheduler")
+    assert [graph.status_of(rival) for rival in rivals] == [2, 0]
+    assert not (graph.folder / "other").exists()
+
     assert graph.call("cav/reset").success
     graph.until(lambda: (states[-1].run, states[-1].tick) == (1, 0))
     assert graph.summary()["status"] == "interrupted"
@@ -78,7 +82,12 @@ def test_services_steer_a_run_that_bad_messages_do_not_harm(graph):
     assert not refusal.success
     assert "DL" in refusal.message
     assert graph.call("cav/spawn", "cav_msgs/srv/Spawn", route="ru", vehicle="a").vehicle == "+a"
+    rviz = type(graph.node)("rviz", context=graph.node.context)
     assert graph.call("cav/resume").success
+    graph.until(lambda: "Close RViz to exit" in graph.log)
+    markers = graph.listen(topics.MARKERS)
+    graph.until(lambda: markers)
+    rviz.destroy_node()
     assert graph.status_of(launch) == 0
     assert (graph.summary("run-2")["served"], graph.summary("run-2")["overlaps"]) == (7, 0)
 

@@ -14,6 +14,7 @@ from cav_core.errors import InputError
 BAD_INPUT = 2
 # Set to a launcher's process id, it ends the node when that launcher is killed.
 LAUNCHER = "CAV_LAUNCHER"
+SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _LONGEST_WAIT = 0.1  # seconds; Python runs signal handlers only between waits
 
 
@@ -27,7 +28,7 @@ class Process:
         self._executor: Any = None
         parent = os.getppid()
         self._launcher = parent if os.environ.get(LAUNCHER) == str(parent) else None
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in SIGNALS:
             signal.signal(number, self._on_signal)
 
     @property
@@ -73,7 +74,9 @@ class Process:
 
     def close(self) -> None:
         """Leave the graph, so that DDS frees its shared memory and tells its peers."""
-        self._patient = True
+        # Python drops its own handlers while it exits, and a launcher may signal just then.
+        for number in SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
         if self._executor is not None:
             import rclpy
 
