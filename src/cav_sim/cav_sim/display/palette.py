@@ -22,7 +22,7 @@ VEHICLE = {
     "cruising": _colour("3d9be9"),
     "accelerating": _colour("35d49a"),
     "braking": _colour("ffb02e"),
-    "standing": _colour("d5dae0"),
+    "standing": _colour("a9b2bd"),
     "stalled": _colour("ff3b3b"),
 }
 # Opaque: regions overlap, and the one that matters most lies on top.

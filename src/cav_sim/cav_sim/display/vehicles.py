@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -28,8 +28,10 @@ class Vehicles:
         bends = {path.name: self._bends(path) for path in site.junction.paths}
         self._knots = [bends[path.name] for path in site.paths]
         # Labels go towards the kerb, where no line runs through them, unless a lane may be there.
-        ways = [(lane.arm, lane.incoming) for lane in site.junction.lanes]
-        self._label_side = (-1 if site.junction.left_hand else 1) * (len(set(ways)) == len(ways))
+        ways = Counter((lane.arm, lane.incoming) for lane in site.junction.lanes)
+        alone = [[ways[p.origin, True] == 1, ways[p.destination, False] == 1] for p in site.paths]
+        self._label_sides = (-1 if site.junction.left_hand else 1) * np.array(alone)
+        self._halfway = np.array([sum(path.inner) / 2 for path in site.paths])
 
     def draw(self, now: Snapshot) -> None:
         self._draw_bodies(now)
@@ -90,11 +92,13 @@ class Vehicles:
     def _draw_labels(self, now: Snapshot) -> None:
         pen, letter = self._pen, self._layout.letter
         digits = 1 if self._layout.unit > 0.5 else 2
-        clear, side = self._boxes[now.frame.key, 1] / 2, self._label_side
+        key = now.frame.key
+        clear = self._boxes[key, 1] / 2
+        side = self._label_sides[key, (now.frame.s > self._halfway[key]).astype(int)]
         xs = now.x + side * np.sin(now.heading) * (clear + 2.4 * letter)
         ys = now.y - side * np.cos(now.heading) * (clear + 1.7 * letter) - abs(side) * 0.7 * letter
-        zs = np.full(len(xs), 1.6 * letter) if side else 2 * clear + 2.2 * letter
-        height = letter if side else 0.8 * letter
+        zs = np.where(side, 1.6 * letter, 2 * clear + 2.2 * letter)
+        height = letter if self._label_sides.all() else 0.85 * letter
         columns = (column.tolist() for column in (xs, ys, zs, now.frame.v, now.place))
         for x, y, z, v, place, name in zip(*columns, now.frame.ids, strict=True):
             rank = f"#{place + 1}:" if place >= 0 else ""
