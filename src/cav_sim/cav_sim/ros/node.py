@@ -21,7 +21,7 @@ from cav_core.ros.graph.endpoints import publisher
 from cav_core.ros.graph.mailbox import Mailbox
 from cav_core.ros.graph.parameters import Parameters
 from cav_core.ros.graph.process import Process
-from cav_core.ros.heartbeat import IDLE_PERIOD, Heartbeat, Role
+from cav_core.ros.heartbeat import Heartbeat, Role
 from cav_core.ros.topics import RunState
 from cav_core.scenario.dump import dump_scenario
 from cav_core.site import Site
@@ -38,7 +38,6 @@ _log = logging.getLogger("cav")
 _GRACE = 0.5  # for a node's reply in real time, before it is taken for dead
 _REPEAT = 0.5  # before a question is asked again
 _PLANS = 2.0  # for trajectories, which only the recording and the markers need
-_DISCOVERY = 0.5
 _NAG = 10.0
 _RVIZ = 15.0
 _MOST_BEHIND = 1.0  # the clock catches up on no more than this
@@ -52,7 +51,6 @@ class SimulationNode:
     def __init__(self, process: Process) -> None:
         self._process = process
         self._node = node = process.node("cav_simulation")
-        self._created = time.monotonic()
         self._diagnostics = Diagnostics(node)
         self._settings = settings = Settings.read(Parameters(node))
         self._site = site = Site(settings.scenario)
@@ -75,10 +73,10 @@ class SimulationNode:
         self._state = RunState.STARTING
         self._due: float | None = None  # when the present step ends, in monotonic wall time
         self._measured: tuple[float, float] | None = None  # wall time and simulated time
+        self._intruding = False
         self._status = 0
 
     def run(self) -> int:
-        self._check_alone()
         settings, scenario = self._settings, self._settings.scenario
         pace = f"at {settings.rate:g} x real time" if settings.rate else "in lockstep"
         protection = "on" if scenario.protected else "off"
@@ -93,21 +91,9 @@ class SimulationNode:
                         return self._status
                     self._encoder.run += 1
         finally:
-            self._announce(RunState.CLOSED)
-            self._info.wait_for_all_acked(Duration(seconds=0.2))
-
-    def _check_alone(self) -> None:
-        """Before saying anything: the other's scheduler and planners would follow us."""
-        time.sleep(max(self._created + _DISCOVERY - time.monotonic(), 0.0))
-        # One that was killed stays listed for a while, but has no heartbeat.
-        if self._node.count_publishers(self._info.topic_name) > 1:
-            time.sleep(_DISCOVERY + 2 * IDLE_PERIOD)
-            self._mailbox.discard()
-            if any(peer.role == Role.SIMULATION for peer in self._mailbox.heartbeats(None)):
-                raise InputError(
-                    "another simulation is running on this graph; stop it, or give this one "
-                    "another ROS_DOMAIN_ID or namespace"
-                )
+            if not self._intruding:
+                self._announce(RunState.CLOSED)
+                self._info.wait_for_all_acked(Duration(seconds=0.2))
 
     def _run_once(self) -> None:
         self._prepare()
@@ -190,6 +176,7 @@ class SimulationNode:
                     "Going on without the %s at %.1f s.", peer.role.name.lower(), world.time
                 )
             roster.give_up(tick)
+            self._due = None  # racing to catch up would leave a slow node further behind
         if replies.uncommanded:
             self._missed += 1
             self._diagnostics.warn(f"{replies.uncommanded} vehicles have no command, and brake")
@@ -256,9 +243,8 @@ class SimulationNode:
     def _serve(self, timeout: float) -> None:
         number = self._encoder.run
         self._mailbox.gather(timeout)
-        for peer in self._mailbox.heartbeats(number):
-            if peer.role != Role.SIMULATION:
-                self._roster.hear(peer)
+        for run, peer in self._mailbox.heartbeats():
+            self._hear(run, peer)
         for message in self._mailbox.messages(number, self._decoder):
             if self._run and self._replies and self._replies.is_new(message):
                 self._run.hear(message)
@@ -267,6 +253,19 @@ class SimulationNode:
             self._diagnostics.publish(self._figures())
         if self._process.stopping or self._services.reset_asked:
             raise _Leave
+
+    def _hear(self, run: int, peer: Heartbeat) -> None:
+        starting = self._heartbeat.tick < 0
+        if peer.role != Role.SIMULATION:
+            # One that is past its start already is following another simulation.
+            if run == self._encoder.run and not (starting and peer.tick >= 0):
+                self._roster.hear(peer)
+        elif peer.started < self._heartbeat.started and starting and self._encoder.run == 0:
+            self._intruding = True
+            raise InputError(
+                "another simulation is running on this graph; stop it, or give this one another "
+                "ROS_DOMAIN_ID"
+            )
 
     def _announce(self, state: RunState) -> None:
         if state != self._state or state == RunState.STARTING:

@@ -31,6 +31,7 @@ from cav_core.ros.topics import RunState, Topic
 from cav_core.site import Site
 
 _log = logging.getLogger("cav")
+_ABANDONED = 5.0  # seconds of wall time without the simulation's heartbeat
 
 
 class Follower(ABC):
@@ -52,6 +53,8 @@ class Follower(ABC):
         self._heartbeat = Heartbeat(role, time.time_ns(), hosting)
         self._announced: Any = None
         self._joined: Any = None
+        self._closed = False
+        self._simulation_heard = -math.inf
         subscription(node, topics.RUN, self._on_run)
 
     @abstractmethod
@@ -82,28 +85,34 @@ class Follower(ABC):
     def run(self) -> int:
         while not self._process.stopping:
             self._mailbox.gather(IDLE_PERIOD)
-            if self._announced is not None:
+            if self._closed:
+                break
+            if self._announced is not None and self._is_due(self._announced):
                 info, self._announced = self._announced, None
-                if info.state == RunState.CLOSED:
-                    break
-                if self._is_new(info):
-                    self._try_to_join(info)
+                self._try_to_join(info)
             if self._joined is None:
                 self._mailbox.discard()
-                list(self._mailbox.heartbeats(None))
+                list(self._mailbox.heartbeats())
             elif not self._work():
                 _log.warning("Another process already does this job, so this one exits.")
                 break
         return 0
 
     def _on_run(self, info: Any) -> None:
-        self._announced = info
+        self._closed = info.state == RunState.CLOSED
+        self._announced = info if self._is_new(info) else None
 
     def _is_new(self, info: Any) -> bool:
         old = self._joined
         if old is None or (info.run, info.scenario, info.rate) != (old.run, old.scenario, old.rate):
             return True
-        return bool(info.state == RunState.STARTING and self._tick >= 0)  # a new simulation
+        return bool(info.state == RunState.STARTING)  # said once by each simulation
+
+    def _is_due(self, info: Any) -> bool:
+        """A reset is followed at once; another simulation, only when ours has fallen silent."""
+        old = self._joined
+        reset = old is not None and info.run > old.run and info.scenario == old.scenario
+        return old is None or reset or time.monotonic() > self._simulation_heard + _ABANDONED
 
     def _try_to_join(self, info: Any) -> None:
         """A run that cannot be read ends a node that has just started, but not one at work."""
@@ -134,6 +143,7 @@ class Follower(ABC):
             self._rehearse()
         self._begin()
         self._mailbox.discard()
+        self._simulation_heard = time.monotonic()
 
     def _read(self, text: str) -> Site:
         with tempfile.TemporaryDirectory() as folder:
@@ -149,10 +159,11 @@ class Follower(ABC):
     def _work(self) -> bool:
         """Act on what has come. False if an older process has the same job."""
         run = self._joined.run
-        for peer in self._mailbox.heartbeats(run):
+        for number, peer in self._mailbox.heartbeats():
             if peer.rivals(self._heartbeat) and peer.started < self._heartbeat.started:
                 return False
-            self._peers[peer.role] = peer
+            if number == run:
+                self._note(peer)
         opening = self._peers.get(Role.SIMULATION)
         self._decoder.now = None if opening is None else max(opening.tick, 0)
         asked_again = False
@@ -176,6 +187,13 @@ class Follower(ABC):
         if self._diagnostics.due:
             self._diagnostics.publish(self._figures())
         return True
+
+    def _note(self, peer: Heartbeat) -> None:
+        if peer.role == Role.SIMULATION:
+            if peer.started > self._peers.get(peer.role, peer).started:
+                return
+            self._simulation_heard = time.monotonic()
+        self._peers[peer.role] = peer
 
     def _say(self, messages: list[Message]) -> None:
         self._said += messages

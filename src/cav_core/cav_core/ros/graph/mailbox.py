@@ -25,7 +25,7 @@ _DECODERS: dict[Topic, Callable[[Decoder, Any], Message]] = {
     topics.ANSWERS: Decoder.answers,
     topics.CONTROLS: Decoder.controls,
 }
-_MOST_AT_ONCE = 500  # so that a flood cannot keep a node from its work
+_MOST_AT_ONCE = 1000  # so that a flood cannot keep a node from its work
 
 
 class Mailbox:
@@ -45,19 +45,21 @@ class Mailbox:
 
     def gather(self, timeout: float) -> None:
         """Wait for something, then take all that has come, so that a late node sees the newest."""
+        idle = 0
         for _ in range(_MOST_AT_ONCE):
             before = len(self._messages) + len(self._heartbeats)
             self._process.spin(timeout)
-            if len(self._messages) + len(self._heartbeats) == before:
+            idle = idle + 1 if len(self._messages) + len(self._heartbeats) == before else 0
+            # rclpy ends each pass over the subscriptions with a turn in which nothing is taken.
+            if idle == 2:
                 return
             timeout = 0.0
 
-    def heartbeats(self, run: int | None) -> Iterator[Heartbeat]:
-        """Of one run, or of any."""
+    def heartbeats(self) -> Iterator[tuple[int, Heartbeat]]:
+        """Each with the number of its run."""
         for message in _emptied(self._heartbeats):
             try:
-                if run in (None, message.run):
-                    yield Heartbeat.decode(message)
+                yield message.run, Heartbeat.decode(message)
             except Rejected as refusal:
                 self._diagnostics.drop(topics.HEARTBEATS.name, refusal)
 
