@@ -25,7 +25,7 @@ from cav_sim.display.pen import Pen
 
 _log = logging.getLogger("cav")
 _DEPTH = 1000  # at least, so that a subscriber which falls behind a fast replay loses nothing
-_DISCOVERY = 1.0  # s for subscribers to be found
+_DISCOVERY = 1.0  # s after the first match, for the others
 _VIEWER_PATIENCE = 30.0
 _REPEAT = 2.0  # s before an offset within which the road was sent
 _POLL = 0.05
@@ -49,6 +49,8 @@ class Player:
         playback, watched = self._playback, self._publishers[MARKERS.absolute]
         if playback.await_viewer:
             self._wait(_VIEWER_PATIENCE, lambda: watched.get_subscription_count() > 0)
+        everyone = self._publishers.values()
+        self._wait(playback.wait, lambda: any(each.get_subscription_count() for each in everyone))
         self._wait(_DISCOVERY)
         console = Console(stderr=True)
         columns = TextColumn("{task.completed:.1f} of {task.total:.1f} s"), BarColumn()
@@ -60,7 +62,7 @@ class Player:
                 if not playback.loop:
                     break
                 self._wait(_POLL)  # a loop over the last tick alone must not spin
-        for each in self._publishers.values():
+        for each in everyone:
             if not self._process.stopping:
                 each.wait_for_all_acked(Duration(seconds=5))
         if playback.await_viewer:

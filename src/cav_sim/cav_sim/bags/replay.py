@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--rate", "-r", type=float, default=1.0, help="times real time (default: 1)")
     add("--start", "--start-offset", type=float, default=0.0, metavar="S", help="default: 0")
     add("--loop", "-l", action="store_true", help="play until Ctrl-C")
+    add("--wait", type=float, default=Playback.wait, metavar="S", help="for a subscriber (5)")
     add("--await-rviz", action="store_true", help="wait for a viewer, and stay until it closes")
     add("--repair", type=Path, metavar="DIR", help="play nothing: write a whole copy of a cut bag")
 
@@ -35,7 +36,7 @@ def _play(args: argparse.Namespace) -> int:
             Player(process, source, playback).play()
         return 0
 
-    playback = Playback(args.rate, args.start, args.loop, args.await_rviz)
+    playback = Playback(args.rate, args.start, args.loop, args.await_rviz, args.wait)
     with open_bag(args.bag) as source:
         playback.check(source.duration)
         if missing := [name for name in _NEEDED if importlib.util.find_spec(name) is None]:

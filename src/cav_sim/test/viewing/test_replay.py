@@ -12,6 +12,7 @@ from cav_sim.bags.launching import replay
 from cav_sim.bags.source import open_bag
 
 PLAYER = (sys.executable, "-c", "import sys, cav_sim.bags.replay as r; sys.exit(r.main())")
+PLAYER += ("--wait", "60")
 # Prints what it gets, with the publisher's stamp, which orders messages across topics.
 SUBSCRIBER = """
 import json, select, sys
