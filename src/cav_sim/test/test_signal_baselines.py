@@ -158,7 +158,9 @@ def test_light_arms_are_served_beside_overloaded_ones():
 
 def test_vehicles_that_ride_along_do_not_prolong_a_free_green():
     traffic = {"left": 0.2, "right": 0, "duration": 400}
-    assert run(site_of("free", {"max_cycle": 40}, traffic=traffic))["max_head_to_leave"] < 60
+    summary = run(site_of("free", {"max_cycle": 40}, traffic=traffic))
+    assert summary["max_head_to_leave"] < 60
+    assert summary["throughput"] >= 1250  # arms served the wrong way round give about 1200
 
 
 @pytest.mark.parametrize("other", ["LR", "DU"])

@@ -95,9 +95,9 @@ class Cyclic(Actuated):
 
 
 class Free(Actuated):
-    """Combines whatever greens fit together. The plan gives only the longest green of each.
+    """Combines whatever greens fit together. The plan gives their limits and their turns.
 
-    Lanes with a platoon crossing hold their greens, and then the oldest call goes first.
+    Lanes with a platoon crossing hold their greens, and then the calls take turns.
     """
 
     def __init__(
@@ -106,12 +106,16 @@ class Free(Actuated):
         super().__init__(site, plan, clearances, detectors)
         self._foes = clearances.foes
         self._holders: list[int] = []  # lanes, the longest-standing first
-        self._oldest: tuple[Car | None, float] = None, 0.0
+        self._next: tuple[Car | None, float] = None, 0.0
         self._lit = math.inf  # since when the first of them has had its green
         self._longest = [0.0] * len(site.junction.entries)
+        self._ring: dict[int, int] = {}  # each lane's place in the plan's order
         for phase in plan.phases:
-            for lane in {int(site.lane[movement]) for movement in phase.callers}:
+            for lane in sorted({int(site.lane[movement]) for movement in phase.callers}):
                 self._longest[lane] += phase.green
+                self._ring.setdefault(lane, len(self._ring))
+        self._turn = -1
+        self._approach = (clearances.line / site.profiles.entry_speed).tolist()
 
     def _decide(self, now: float, heads: list[Car], calls: list[Car]) -> None:
         lights, by_lane = self._lights, {car.lane: car for car in heads}
@@ -122,7 +126,8 @@ class Free(Actuated):
         holders = [
             lane for lane in dict.fromkeys(lanes) if self._extends(by_lane[lane], first_call)
         ]
-        waiting = sorted((car for car in calls if car.lane not in holders), key=_entered)
+        waiting = [car for car in calls if car.lane not in holders]
+        waiting.sort(key=lambda car: self._place(car, now))
         if holders and waiting and self._overdue(now, holders[0], waiting[0]):
             order = [waiting[0].lane, *holders]
         else:
@@ -141,18 +146,26 @@ class Free(Actuated):
         green |= lights.wanted - barred
         if order[:1] != self._holders[:1]:
             self._lit = math.inf
+            if waiting and order[0] == waiting[0].lane:
+                self._turn = self._ring[order[0]]
         if order and by_lane[order[0]].movement in lights.green:
             self._lit = min(self._lit, now)
         self._holders = order[:1] + [lane for lane in order[1:] if by_lane[lane].movement in green]
         lights.want(green, now)
 
-    def _overdue(self, now: float, holder: int, oldest: Car) -> bool:
-        """Holders may succeed one another, so a call also counts from when it became the oldest."""
-        if oldest is not self._oldest[0]:
-            self._oldest = oldest, math.inf
+    def _place(self, car: Car, now: float) -> tuple[float, float]:
+        """Queues go first, in the order that loses least time; then others as they came."""
+        if now - car.entered > self._approach[car.key]:
+            return (self._ring[car.lane] - self._turn - 1) % len(self._ring), car.entered
+        return math.inf, car.entered
+
+    def _overdue(self, now: float, holder: int, call: Car) -> bool:
+        """Holders may succeed one another, so a call also counts from when it became the next."""
+        if call is not self._next[0]:
+            self._next = call, math.inf
         if self._lit <= now:
-            self._oldest = oldest, min(self._oldest[1], now)
-        return now > min(max(self._lit, self._called), self._oldest[1]) + self._longest[holder]
+            self._next = call, min(self._next[1], now)
+        return now > min(max(self._lit, self._called), self._next[1]) + self._longest[holder]
 
     def _platoon(self, lane: int) -> list[int]:
         """The movements of the lane's head and of those close behind it."""
@@ -165,7 +178,3 @@ class Free(Actuated):
                 if due > before + self._gap[car.key]:
                     return movements[:place]
         return movements
-
-
-def _entered(car: Car) -> float:
-    return car.entered

@@ -26,7 +26,7 @@ from cav_sim.signals.road import load_libsumo, open_road
 from cav_sim.signals.simulation import Simulation
 
 # Raise it when the search or the simulation changes.
-_VERSION = 4
+_VERSION = 5
 _LONGER = 1.3  # from one cycle tried to the next
 _EVENNESS = (0.25, 0.5)  # Webster's split leaves light phases too little for their random peaks
 _SHORTER_PASSAGES, _LONGER_PASSAGES = (0.3,), (2.0, 3.5)
