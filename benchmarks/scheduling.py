@@ -20,7 +20,7 @@ from cav_core.arrays import Ints
 from cav_core.protocol.allowances import Allowances
 from cav_core.scenario.settings import OBJECTIVES, Scenario, Search
 from cav_core.site import Site
-from cav_scheduler.coordination.first_order import in_lane_order
+from cav_scheduler.coordination.lanes import in_lane_order
 from cav_scheduler.coordination.ordering import Ordering
 from cav_scheduler.search import SEARCHES, mcts
 from cav_scheduler.search.evaluate import cost

@@ -92,10 +92,10 @@ class Site:
             encounter = Encounter(conflict, self.junction, *ahead, self.paths[follower], vehicle)
             frontier = MODELS[self.scenario.conflicts](encounter)
         extra = 0.0 if conflict.kind == "cross" else max(vehicle.gap - vehicle.box_length, 0.0)
-        return Frontier(
-            np.minimum(frontier.leader + self.margin / 2, self.length[leader]),
-            frontier.follower - self.margin / 2 - extra,
+        moved = Frontier(
+            frontier.leader + self.margin / 2, frontier.follower - self.margin / 2 - extra
         )
+        return moved.ended(float(self.length[leader]))
 
     @cached_property
     def frontiers(self) -> Frontiers:

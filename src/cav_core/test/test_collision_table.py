@@ -158,3 +158,10 @@ def test_occupancy_windows_are_rounded_outwards(site):
     (window,) = (each for each in windows(site, plan) if each.other == "LR")
     # It is in the region from 6.887 s to 7.687 s.
     assert (window.t_in, window.t_out) == pytest.approx((6.8, 7.7))
+
+
+def test_the_margin_holds_to_the_end_of_the_path():
+    site = Site(Scenario(margin=1.0))
+    frontier, s = site.conflicts(*keys(site, "DU", "DU"))[0].frontier, np.array([10.0, 100, 199])
+    assert s - frontier.at(s) == pytest.approx(9.0, abs=0.002)
+    assert frontier.at(np.array(200.0)) == np.inf

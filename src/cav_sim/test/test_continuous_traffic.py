@@ -150,3 +150,8 @@ def test_a_spawned_vehicle_joins_a_scene():
         world.step()
     summary = recorder.finish(world.outcome)
     assert (summary["served"], summary["safe"]) == (7, True)
+
+
+@pytest.mark.parametrize("step", [0.5, 0.7, 1.0])
+def test_long_steps_are_safe_between_ticks(step):
+    assert run(traffic(100, {"step": step}, rate=3000))["served"] > 100

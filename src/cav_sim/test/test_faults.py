@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 
 from cav_core.protocol.link import Link
-from cav_core.protocol.messages import Frame
+from cav_core.protocol.messages import Frame, States
 from cav_core.scenario import load_scenario
 from cav_core.scenario.settings import Faults
 from cav_core.site import Site
+from cav_planner.onboard.fleet import Fleet
+from cav_scheduler.coordination.coordinator import Coordinator
 from cav_sim.record.recorder import Recorder
+from cav_sim.simulation.bilevel import exchange
 from cav_sim.simulation.controllers import control
+from cav_sim.simulation.world import World
 
 FAST = {"planner": "envelope", "scheduler": "beam"}
 RADIO = {"loss": 0.3, "delay": 0.3, "repeat": 0.2}
@@ -151,3 +155,47 @@ def test_a_scale_model_is_safe_under_scaled_faults():
     site = Site(load_scenario("scale_model", {**FAST, **faults}))
     summary = control(site, Recorder(site))
     assert (summary["status"], summary["overlaps"], summary["unserved"]) == ("finished", 0, 0)
+
+
+def test_traffic_that_nobody_lets_in_is_reported_as_stuck():
+    summary, _ = run({"loss": 1.0}, traffic=flow(90, 300))
+    assert (summary["status"], summary["end_time"]) == ("stuck", pytest.approx(90))
+
+
+def restart_without_hearing(scenario, unheard, ticks):
+    """Run with one vehicle's states kept from the scheduler for a while."""
+    site = Site(load_scenario({**FAST, **scenario}))
+    world, coordinator = World(site, recorder := Recorder(site)), Coordinator(site)
+    fleet, hear = Fleet(site), coordinator.hear
+
+    def filtered(message):
+        if isinstance(message, States) and message.tick in ticks:
+            rows = [row for row, name in enumerate(message.ids) if name != unheard]
+            columns = {k: v[rows] for k, v in vars(message).items() if isinstance(v, np.ndarray)}
+            message = States(message.tick, tuple(message.ids[row] for row in rows), **columns)
+        return hear(message)
+
+    coordinator.hear = filtered
+    while world.outcome is None:
+        exchange(world, coordinator, fleet)
+        world.step()
+    return recorder.finish(world.outcome)
+
+
+@pytest.mark.parametrize("unheard", ["b", "c"])
+def test_a_vehicle_that_a_restarted_scheduler_misses_is_not_lost(unheard):
+    faults = {
+        "outages": [{"node": "scheduler", "time": 0.2, "duration": 0.2}],
+        "breakdowns": [{"vehicle": "a", "time": 1.5, "duration": 5}],
+    }
+    queue = [{"id": name, "route": "DU", "s": 45 - 20 * i} for i, name in enumerate("abc")]
+    summary = restart_without_hearing({"vehicles": queue, "faults": faults}, unheard, range(4, 60))
+    assert (summary["served"], summary["overlaps"]) == (3, 0)
+
+
+def test_a_restarted_scheduler_lists_nobody_before_the_vehicle_in_front():
+    faults = {"outages": [{"node": "scheduler", "time": 0.1, "duration": 10}]}
+    scenario = {"traffic": flow(60, 3000), "faults": faults}
+    summary = restart_without_hearing(scenario, "D3", range(130))
+    assert summary["arms"]["D"]["served"] > 10
+    assert summary["overlaps"] == 0

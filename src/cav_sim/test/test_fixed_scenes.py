@@ -168,3 +168,34 @@ def test_random_scenes_are_never_refused_and_always_safe(conflicts, planner):
 def test_a_packed_lane_that_stops_within_millimetres_is_not_refused():
     base = Scenario(planner="envelope", scheduler="beam")
     drive(replace(base, vehicles=random_scene(Site(base), 25, 24)))
+
+
+RELYING = ("lead", "DU", 104, 5), ("a", "DU", 91, 10), ("x", "LR", 88, 15)
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_leader_presses_on_for_a_crosser_that_cannot_stop(planner):
+    drive(scene(*RELYING, planner=planner))
+
+
+def test_protection_refuses_a_start_that_relies_on_a_leader_pressing_on(caplog):
+    summary, _, _ = run(scene(*RELYING, protection="on"))
+    assert summary["status"] == "infeasible"
+    assert {"a", "x"} <= set(summary["doomed"])
+    assert "protection: off" in caplog.text
+
+
+@pytest.mark.parametrize("speed", [0, 15])
+def test_protection_accepts_a_queue_at_exactly_eight_metres(speed):
+    queue = [(f"D{i}", "DU", 56 - 8 * i, speed) for i in range(6)]
+    drive(scene(*queue, planner="envelope", faults={"position_noise": 0.2, "actuator_lag": 0.2}))
+
+
+def test_vehicles_whose_paths_have_parted_need_not_keep_their_lane_order():
+    straight = [(route, route, 150, 15) for route in ("DU", "LR", "UD", "RL")]
+    drive(scene(*straight, *((route, route, 149, 15) for route in ("DR", "LD", "UL", "RU"))))
+
+
+def test_an_order_is_used_only_by_the_given_scheduler():
+    given = scene(("a", "DU", 80, 15), ("b", "RL", 0, 0), order=["b", "a"])
+    assert drive(replace(given, scheduler="mcts"))[0]["order"] == ["a", "b"]

@@ -30,6 +30,13 @@ class Frontier:
     def at(self, s: Floats) -> Floats:
         return np.where(s >= self.leader[-1], np.inf, np.interp(s, self.leader, self.follower))
 
+    def ended(self, end: float) -> Frontier:
+        """This frontier, gone by `end`: a vehicle vanishes at the end of its path."""
+        if self.leader[-1] <= end:
+            return self
+        before, last = self.leader < end, np.interp(end, self.leader, self.follower)
+        return Frontier(np.r_[self.leader[before], end], np.r_[self.follower[before], last])
+
     def held(self, hold: float, until: float) -> Frontier:
         """This frontier, with the follower also kept at `hold` until the leader is at `until`."""
         hold = min(hold, float(self.follower[0]))

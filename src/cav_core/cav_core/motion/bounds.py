@@ -184,8 +184,10 @@ def _room_for_followers(
                     continue
                 if _frontier_at(knots, i, end, s[ahead]) >= least[row, -1]:
                     continue
+                # Where paths meet, the leader must be clear by the tick before the follower is in.
+                early = 1 if knots[0, i] > 0 else 0
                 for k in range(horizon):
-                    y = least[row, k]
+                    y = least[row, min(k + early, horizon - 1)]
                     while i < end and knots[1, i] < y:
                         i += 1
                     if i == end:

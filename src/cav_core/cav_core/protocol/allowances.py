@@ -52,7 +52,7 @@ class Allowances:
             slack=(2.5 * noise + 0.05 * site.scale) * guarded,
             answer=answer,
             grant=late + ticks(0.5, step),
-            listen=late + max(_tries(faults.loss, 1e-9), ticks(0.3, step)),
+            listen=late + max(_tries(faults.loss, 1e-9), ticks(0.6, step)),
             repeats=_tries(faults.loss, 0.02),
             notice=period + (3 * late + 5) * step,
         )

@@ -194,7 +194,7 @@ class ClosedLoop:
                 continue
             commitments = vehicle.commitments
             before = commitments.confirmed, commitments.accepted
-            verdict = commitments.hear(sequence, confirmed, proposed, can_yield)
+            verdict = commitments.hear(sequence, confirmed, proposed, can_yield, self._has_left)
             if verdict is not None:
                 rows.append(Answer(name, verdict, vehicle.seat.version))
             if (commitments.confirmed, commitments.accepted) != before:
@@ -203,8 +203,15 @@ class ClosedLoop:
             return [Answers(states.tick, *proposed.order.number, tuple(rows))]
         return []
 
+    def _has_left(self, name: str, other: str) -> bool:
+        own, seat = self._seats.by_id[name], self._seats.by_id.get(other)
+        return seat is None or self._guard.last_heard(own.slot, seat.slot)[0] == _LEFT
+
     def _adopt(self, vehicle: _Vehicle) -> None:
         commitments, seat = vehicle.commitments, vehicle.seat
+        if not commitments.granted:
+            seat.intent = None
+            self._tracker.clear(seat.slot)  # without a plan it stays outside, or brakes fully
         leaders = commitments.leaders
         if leaders != vehicle.yields_to:
             vehicle.yields_to = leaders

@@ -42,7 +42,7 @@ class Commitments:
     accepted: list[Ranking] = field(default_factory=list)
     doubted: tuple[int, int] | None = None  # a round that it holds only in case it had accepted
     newest: tuple[int, int] = (-1, -1)  # epoch and serial
-    heard: int = -(10**9)  # the newest sequence's tick
+    heard: int = -(10**9)  # when the confirmed order was last broadcast
 
     @property
     def granted(self) -> bool:
@@ -67,13 +67,14 @@ class Commitments:
         confirmed: Ranking,
         proposed: Ranking | None,
         can_yield: Callable[[str, list[Leader]], bool],
+        has_left: Callable[[str, str], bool],
     ) -> Verdict | None:
         """Take in a broadcast, and give the answer to its proposal if one is due."""
         if (sequence.epoch, sequence.serial) <= self.newest:
             return None
-        self.newest, self.heard = (sequence.epoch, sequence.serial), sequence.tick
+        self.newest = sequence.epoch, sequence.serial
         if confirmed.order.number != NO_ORDER.number:
-            self.confirmed = confirmed
+            self.confirmed, self.heard = confirmed, sequence.tick
         held, self.accepted = self.accepted, []
         if held:
             # What a dead scheduler made of its last proposal is unknown until a new one confirms.
@@ -90,6 +91,10 @@ class Commitments:
             if not any(ranking.precedes(leader[0], self.vehicle) for ranking in promised)
         ]
         willing = not gained or can_yield(self.vehicle, gained)
+        if willing and self.confirmed and self.confirmed.order.epoch < proposed.order.epoch:
+            # A restarted scheduler may have missed someone whom this vehicle knows to be there.
+            missed = (name for name, _ in self.leaders if name not in proposed.place)
+            willing = all(has_left(self.vehicle, name) for name in missed)
         if restarted and not willing:
             self.doubted = proposed.order.number
         if willing or self.doubted == proposed.order.number:

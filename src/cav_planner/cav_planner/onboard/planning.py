@@ -165,10 +165,13 @@ class Planning:
         bound, stops = self._bounds(ego, leaders, least, site.frontiers, strict)
         if not strict:
             bound, stops = self._eased(bound, ego.s), self._eased(stops, least[-1])
-        if kernels.excess(least, 0, bound) <= 0:
+        over = kernels.excess(least, 0, bound)
+        if over <= 0:
             return bound, stops
         least = extended(least, len(bound))
-        if strict:
+        if strict and over > 0.1 * tolerance:
+            if ego.tick > 0:
+                return None  # its present plan keeps the margins, so a new order must too
             exact = self._bounds(ego, leaders, least, site.exact_frontiers, strict)[0]
             # Braking in whole steps ends up to 6 mm beyond the stopping point.
             if kernels.excess(least, 0, exact) > 0.7 * tolerance:

@@ -21,7 +21,8 @@ from cav_core.protocol.messages import (
     Verdict,
 )
 from cav_core.site import Site
-from cav_scheduler.coordination.first_order import FirstOrder, in_lane_order
+from cav_scheduler.coordination.first_order import FirstOrder
+from cav_scheduler.coordination.lanes import admissible, in_lane_order
 from cav_scheduler.coordination.ordering import Ordering
 from cav_scheduler.coordination.view import View
 
@@ -42,13 +43,14 @@ class Coordinator:
         self._ordering = Ordering(site, self._allowances)
         self._period = max(ticks(site.scenario.search.period, site.step), 1)
         self._synchronous = site.scenario.synchronous
+        self._is_given = site.scenario.scheduler == "given"
         self._tick = -1
         self._epoch: int | None = None
 
     def _boot(self, epoch: int) -> None:
         """Start from nothing. The tick is an epoch greater than any before it."""
         self._epoch, self._serial, self._round = epoch, 0, 0
-        self._view = View(self._site)
+        self._view = View(self._site, self._allowances.listen)
         self._link: Link[Answers] = Link(self._site.scenario.faults, self._site.step, stream=2)
         self._confirmed = NO_ORDER
         self._proposed: Order | None = None
@@ -57,8 +59,6 @@ class Coordinator:
         self._needed: set[str] = set()
         self._verdicts: dict[str, Verdict] = {}
         self._silent: set[str] = set()
-        self._tickets: dict[str, tuple[int, int]] = {}  # lane and ticket, of those in this round
-        self._next_ticket: dict[int, int] = {}
         self._opened = self._next_round = epoch
         self._doomed: tuple[str, ...] = ()
         self._search_time = 0.0
@@ -74,9 +74,7 @@ class Coordinator:
 
     def suggest(self, states: States) -> Order:
         """The order that it would propose first for these vehicles. Changes nothing."""
-        rows = FirstOrder(
-            self._site, self._allowances, self._ordering, states, _present(states)
-        ).next()
+        rows = FirstOrder(self._site, self._allowances, self._ordering, states).next()
         assert rows is not None
         return Order(0, 0, *_named(states, rows))
 
@@ -121,12 +119,8 @@ class Coordinator:
             self._states = self._view.states(tick, set(self._confirmed.ids))
         states, began = self._states, time.perf_counter()
         if self._confirmed is NO_ORDER:
-            self._first = FirstOrder(
-                site, self._allowances, self._ordering, states, _present(states)
-            )
-            self._propose(
-                self._given() if tick == 0 and site.scenario.order else self._first.next()
-            )
+            self._first = FirstOrder(site, self._allowances, self._ordering, states)
+            self._propose(self._given() if tick == 0 and self._is_given else self._first.next())
             self._search_time = time.perf_counter() - began
             return
         self._next_round = tick + self._period
@@ -146,41 +140,27 @@ class Coordinator:
     def _given(self) -> Ints:
         states, given = self._states, self._site.scenario.order
         rows = np.array([states.ids.index(vehicle) for vehicle in given], dtype=np.int64)
-        others = np.setdiff1d(_present(states), rows)
+        others = np.flatnonzero(states.status == Status.WAITING)
         return np.concatenate([rows, in_lane_order(self._site, states, others)])
 
     def _with_newcomers(self, states: States) -> Ints | None:
         """The confirmed order, then the newly announced; None if one is inside unlisted."""
         row = dict(zip(states.ids, range(len(states.ids)), strict=True))
-        rows = [row.pop(vehicle) for vehicle in self._confirmed.ids]
-        new = [each for each in row.values() if states.status[each] != _LEFT]
-        expected = dict(self._next_ticket)
-        for each in in_lane_order(self._site, states, np.array(new, dtype=np.int64)).tolist():
-            if states.status[each] != Status.WAITING:
-                return None
-            # Nobody is listed before the vehicle in front of it, which may not have been heard yet.
-            lane, ticket = int(self._site.lane[states.key[each]]), int(states.ticket[each])
-            if expected[lane] == ticket if lane in expected else states.since[each] < np.inf:
-                expected[lane] = ticket + 1
-                rows.append(each)
-                self._tickets[states.ids[each]] = lane, ticket
-        return np.array(rows, dtype=np.int64)
+        rows = np.array([row.pop(vehicle) for vehicle in self._confirmed.ids], dtype=np.int64)
+        new = np.array([at for at in row.values() if states.status[at] != _LEFT], dtype=np.int64)
+        if (states.status[new] != Status.WAITING).any():
+            return None
+        return np.concatenate([rows, admissible(self._site, states, rows, new)])
 
     def _propose(self, rows: Ints | None) -> None:
+        first = self._first
+        if first and rows is not None and self._tick == 0 and self._site.scenario.protected:
+            self._doomed = first.relying(rows)
         if rows is None:
-            assert self._first is not None
-            self._doomed = tuple(self._first.involved)
-            return
-        states = self._states
-        if self._confirmed is NO_ORDER:
-            lanes, tickets = (
-                self._site.lane[states.key[rows]].tolist(),
-                states.ticket[rows].tolist(),
-            )
-            self._tickets = dict(
-                zip(_named(states, rows)[0], zip(lanes, tickets, strict=True), strict=True)
-            )
-        self._open(*_named(states, rows))
+            assert first is not None
+            self._doomed = tuple(first.involved)
+        elif not self._doomed:
+            self._open(*_named(self._states, rows))
 
     def _open(self, ids: tuple[str, ...], keys: tuple[int, ...]) -> None:
         assert self._epoch is not None
@@ -205,17 +185,12 @@ class Coordinator:
         if self._confirmed is NO_ORDER:
             self._next_round = self._tick + self._period
         self._confirmed, self._proposed, self._plain, self._first = self._proposed, None, None, None
-        for lane, ticket in self._tickets.values():
-            self._next_ticket[lane] = max(self._next_ticket.get(lane, 0), ticket + 1)
-        self._tickets = {}
 
     def _abandon(self) -> None:
         """Drop the open round; newcomers still get their places, behind everyone else."""
         plain, self._plain, self._proposed = self._plain, None, None
         if plain is not None and len(plain.ids) > len(self._confirmed.ids):
             self._open(plain.ids, plain.keys)
-        else:
-            self._tickets = {}
 
     def _on_plans(self, answers: Answers) -> list[Message]:
         order = self._proposed
@@ -232,7 +207,7 @@ class Coordinator:
         else:
             self._proposed = None
             self._first.refused(refusers[0], order.ids)
-            self._propose(None if self._site.scenario.order else self._first.next())
+            self._propose(None if self._is_given else self._first.next())
         return [self._broadcast()]
 
     def _on_promises(self) -> None:
@@ -254,10 +229,6 @@ class Coordinator:
         elif self._tick >= self._opened + self._allowances.answer:
             self._silent |= self._needed - self._verdicts.keys()
             self._abandon()
-
-
-def _present(states: States) -> Ints:
-    return np.flatnonzero(states.status != _LEFT)
 
 
 def _named(states: States, rows: Ints) -> tuple[tuple[str, ...], tuple[int, ...]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,27 +11,17 @@ from cav_core.arrays import Flags, Ints
 from cav_core.protocol.allowances import Allowances
 from cav_core.protocol.messages import States, Status
 from cav_core.site import Site
+from cav_scheduler.coordination.lanes import admissible, in_lane_order
 from cav_scheduler.coordination.ordering import Ordering
 from cav_scheduler.coordination.yielding import shortfalls, stopping_points
 
 _MOST_ORDERS = 300
 _MOST_PREFIXES = 20_000
+_OUTRIGHT = 1000.0  # how much worse it is to be unable to stop than to lack the margins
+_CLOSE_ENOUGH = 0.005  # m
 
 # A vehicle with all that it yields to, and all that they yield to: its plan depends on no more.
 _Situation = tuple[int, frozenset[int]]
-
-
-def in_lane_order(site: Site, states: States, rows: Ints) -> Ints:
-    """First come first served, with each lane front to back."""
-    keys = states.key[rows]
-    outside = states.status[rows] == Status.WAITING
-    came = np.where(outside, states.arrival[rows], -states.s[rows] / site.v_max[keys])
-    lanes = site.lane[keys]
-    # Each lane's vehicles fill that lane's places, in the order of their tickets.
-    places = np.argsort(came, kind="stable")
-    order = np.empty_like(rows)
-    order[np.argsort(lanes[places], kind="stable")] = rows[np.lexsort((states.ticket[rows], lanes))]
-    return order
 
 
 class FirstOrder:
@@ -41,13 +32,18 @@ class FirstOrder:
     """
 
     def __init__(
-        self, site: Site, allowances: Allowances, ordering: Ordering, states: States, rows: Ints
+        self, site: Site, allowances: Allowances, ordering: Ordering, states: States
     ) -> None:
         self._site, self._ordering, self._states = site, ordering, states
-        self._rows = rows = in_lane_order(site, states, rows)
+        inside = np.flatnonzero(np.isin(states.status, (Status.DRIVING, Status.STALLED)))
+        outside = admissible(site, states, inside, np.flatnonzero(states.status == Status.WAITING))
+        self._rows = rows = in_lane_order(site, states, np.concatenate([inside, outside]))
         self._keys = states.key[rows]
-        self._lanes = site.lane[self._keys]
-        self._shortfall = shortfalls(site, allowances, states, rows)
+        self._shortfall = shortfalls(site, replace(allowances, noise=0.0, lag=0.0), states, rows)
+        self._harm = shortfalls(site, allowances, states, rows) + _OUTRIGHT * self._shortfall
+        # [i, j]: i is ahead of j in their lane, and their paths have not parted yet.
+        lanes = site.lane[self._keys]
+        self._ahead = np.triu((lanes[:, None] == lanes) & (self._harm.T > 0))
         if states.tick == 0:
             stops = stopping_points(site, states, rows) + allowances.slack
             self._committed = stops > site.first_conflict[self._keys] + site.margin / 2
@@ -72,6 +68,14 @@ class FirstOrder:
             self._states, self._rows[fixed], np.delete(self._rows, fixed)
         )
 
+    def relying(self, order: Ints) -> tuple[str, ...]:
+        """Those in the order who could not stop if an earlier one braked fully, and those."""
+        places = np.argsort(self._rows)[np.searchsorted(np.sort(self._rows), order)]
+        inside = self._states.status[order] != Status.WAITING
+        shortfall = np.triu(self._shortfall[np.ix_(places, places)]) * inside
+        pairs = np.argwhere(shortfall > _CLOSE_ENOUGH * self._site.scale)
+        return tuple(self._states.ids[row] for row in order[np.unique(pairs)].tolist())
+
     def refused(self, vehicle: str, order: tuple[str, ...]) -> None:
         ids = [self._states.ids[row] for row in self._rows]
         place, earlier = ids.index(vehicle), order[: order.index(vehicle)]
@@ -85,8 +89,8 @@ class FirstOrder:
 
     def _search(self) -> Iterator[dict[int, int]]:
         waiting: Flags = self._committed.copy()
-        for place in np.flatnonzero(waiting):
-            waiting[:place] |= self._lanes[:place] == self._lanes[place]
+        for place in range(len(waiting) - 1, -1, -1):
+            waiting |= self._ahead[:, place] & waiting[place]
         return self._extend({}, waiting, set())
 
     def _extend(
@@ -96,8 +100,8 @@ class FirstOrder:
         if len(places) == 0:
             yield prefix
             return
-        heads = places[np.sort(np.unique(self._lanes[places], return_index=True)[1])]
-        harm = self._shortfall[np.ix_(heads, places)].sum(axis=1)
+        heads = places[~self._ahead[np.ix_(places, places)].any(axis=0)]
+        harm = self._harm[np.ix_(heads, places)].sum(axis=1)
         for place in heads[np.argsort(harm, kind="stable")].tolist():
             meets = self._site.meets[self._keys[place]]
             leaders = frozenset(known for at, known in prefix.items() if meets[self._keys[at]])

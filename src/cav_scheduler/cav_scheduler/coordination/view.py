@@ -15,7 +15,8 @@ _MEMORY = 10.0  # s for which a vehicle that is in no order is remembered
 
 
 class View:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, listen: int) -> None:
+        self._memory = listen + _MEMORY / site.step
         self._site = site
         self._link: Link[States] = Link(site.scenario.faults, site.step, stream=1)
         self._latest: dict[str, tuple[States, int]] = {}
@@ -45,7 +46,7 @@ class View:
         self._latest = {
             vehicle: (heard, row)
             for vehicle, (heard, row) in self._latest.items()
-            if vehicle in listed or (tick - heard.tick) * step < _MEMORY
+            if vehicle in listed or tick - heard.tick < self._memory
         }
         sources = self._latest.values()
         empty = {

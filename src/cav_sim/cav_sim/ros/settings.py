@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import itertools
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cav_core.errors import InputError
+from cav_core.protocol.messages import Sequence
 from cav_core.scenario.load import load_scenario
 from cav_core.scenario.settings import Scenario
+from cav_core.site import Site
+from cav_scheduler.coordination.coordinator import Coordinator
 from cav_sim.record.folder import check_free, new_run_folder
+from cav_sim.record.recorder import Recorder
+from cav_sim.simulation.world import World
 
 if TYPE_CHECKING:
     from cav_core.ros.graph.parameters import Parameters
@@ -24,6 +30,9 @@ def check_runnable(scenario: Scenario, out: str) -> None:
         )
     if out:
         check_free(Path(out).expanduser())
+
+
+_log = logging.getLogger("cav")
 
 
 @dataclass(frozen=True)
@@ -48,7 +57,7 @@ class Settings:
         scenario = load_scenario(source or None, overrides)
         check_runnable(scenario, out)
         if rate > 0 and scenario.protection == "auto":
-            scenario = replace(scenario, protection="on")
+            scenario = _protected(scenario)
         return Settings(source, scenario, rate, record, out, paused, await_rviz)
 
     @property
@@ -65,3 +74,17 @@ class Settings:
             return out
         names = (Path(f"{out.resolve()}-{count}") for count in itertools.count(run + 1))
         return next(name for name in names if not name.exists())
+
+
+def _protected(scenario: Scenario) -> Scenario:
+    """Protection for real time, unless a scene without faults starts too tight for it."""
+    guarded = replace(scenario, protection="on")
+    if scenario.protected or not scenario.vehicles:
+        return guarded
+    # Which search orders the others makes no difference, and this one needs no compiling.
+    site = Site(guarded if scenario.scheduler == "given" else replace(guarded, scheduler="fifo"))
+    (first,) = Coordinator(site).hear(World(site, Recorder(site)).states)
+    if isinstance(first, Sequence) and first.doomed:
+        _log.warning("The scene starts too tight for protection, so its plans are trusted.")
+        return replace(scenario, protection="off")
+    return guarded

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 
 import numpy as np
@@ -40,6 +41,11 @@ from cav_sim.simulation.entrance import Entrance
 from cav_sim.traffic.arrivals import arrivals
 
 _WAITING, _DRIVING, _STALLED, _LEFT = (int(status) for status in Status)
+_log = logging.getLogger("cav")
+_UNPROTECTABLE = (
+    "With protection, each vehicle must be able to stop from the start if those before it brake "
+    "fully. `protection: off` trusts their plans instead."
+)
 _STUCK_AFTER = 60.0  # s without motion, beyond any declared fault
 _FAREWELL = 1.0  # s for which a vehicle that has left says so at least, over a faulty link
 
@@ -72,6 +78,7 @@ class World:
             + [each.time + each.duration for each in faults.breakdowns]
             + [each.time + each.duration for each in faults.outages]
         )
+        self._patience = _STUCK_AFTER + faults.breakdown_duration * (faults.breakdown_rate > 0)
         self._ids: tuple[str, ...] = ()
         self._values = np.empty((7, 0))
         self._labels = np.empty((4, 0), dtype=np.int64)
@@ -100,6 +107,8 @@ class World:
             self._take(message)
         elif isinstance(message, Sequence):
             if message.doomed:
+                if self.site.scenario.protected and not self.doomed:
+                    _log.warning(_UNPROTECTABLE)
                 self.outcome, self.doomed = "infeasible", message.doomed
             if message.confirmed.number != NO_ORDER.number:
                 self._sequence = message
@@ -273,15 +282,21 @@ class World:
         return poses[0], poses[1], poses[2]
 
     def _judge(self) -> None:
-        frame = self.frame
-        deserted = not frame.ids and self._entrance.empty
-        if deserted if self._end is None else self.tick >= self._end:
-            self.outcome = "finished"
-        elif self.tick % 10 == 0:
-            if self._stalled or not frame.ids or frame.v.max() > 0.05 * self.site.scale:
+        frame, states = self.frame, self.states
+        if self.tick % 10 == 0:
+            idle = (
+                not frame.ids and not (states.arrival[states.status == _WAITING] < self.time).any()
+            )
+            if idle or frame.v.max(initial=0.0) > 0.05 * self.site.scale:
                 self._quiet_since = max(self._quiet_since, self.time)
-            elif self.time > self._quiet_since + _STUCK_AFTER:
-                self.outcome = "stuck"
+        stuck = self.time > self._quiet_since + self._patience
+        if self._end is not None:
+            if self.tick >= self._end:
+                self.outcome = "stuck" if stuck else "finished"
+        elif not frame.ids and self._entrance.empty:
+            self.outcome = "finished"
+        elif stuck:
+            self.outcome = "stuck"
 
     def _take(self, controls: Controls) -> None:
         self._replies += 1
