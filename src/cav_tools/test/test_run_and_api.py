@@ -151,3 +151,14 @@ def test_an_unsafe_plugged_in_plan_is_replaced(plan):
 def test_a_built_in_name_cannot_be_taken():
     with pytest.raises(api.InputError, match="built in"):
         api.register_planner("qp", lambda task: None)
+
+
+def test_a_plug_in_that_does_not_load_exits_2_and_writes_nothing(tmp_path, monkeypatch, capsys):
+    info = tmp_path / "broken-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: broken\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[cav.planners]\nbroken = no_such_module:plan\n")
+    monkeypatch.syspath_prepend(str(tmp_path))
+    assert main(["run", "--out", str(tmp_path / "out"), "--set", "planner=broken"]) == 2
+    assert "no_such_module" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

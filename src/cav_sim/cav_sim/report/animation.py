@@ -102,7 +102,7 @@ def _frames(run: Run, tracks: Tracks, clip: Clip, times: Iterable[float]) -> Ite
         )
         boxes.set_facecolor(colours[tracks.key[present]] * (1, 1, 1, 0.25))
         bodies.set_verts(_placed(_BODY, poses, *size))
-        bodies.set_facecolor(colours[tracks.key[present]])
+        bodies.set_facecolor(colours[tracks.key[present]].tolist())
         windscreens.set_verts(_placed(_WINDSCREEN, poses, *size))
         clock.set_text(f"{time:.1f} s")
         for artist in boxes, bodies, windscreens, clock:

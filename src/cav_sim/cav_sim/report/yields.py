@@ -32,7 +32,8 @@ class Block:
         begin, end = np.interp([self.begin, self.end], s, time)
         when = np.r_[begin, time[(time > begin) & (time < end)], end]
         x = np.minimum(np.interp(when, time, s), self.end - 1e-6)
-        return when, np.interp(x, *self.frontier), np.minimum(self.top, x + self.ahead)
+        lower = np.asarray(np.interp(x, *self.frontier))
+        return when, lower, np.minimum(self.top, x + self.ahead)
 
 
 @dataclass(frozen=True, eq=False)

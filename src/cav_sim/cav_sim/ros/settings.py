@@ -21,6 +21,8 @@ from cav_sim.simulation.world import World
 if TYPE_CHECKING:
     from cav_core.ros.graph.parameters import Parameters
 
+_log = logging.getLogger("cav")
+
 
 def check_runnable(scenario: Scenario, out: str) -> None:
     if scenario.controller != "bilevel":
@@ -30,9 +32,6 @@ def check_runnable(scenario: Scenario, out: str) -> None:
         )
     if out:
         check_free(Path(out).expanduser())
-
-
-_log = logging.getLogger("cav")
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any
 from cav_core.protocol.messages import Answers, Frame, Message, Sequence
 from cav_core.site import Site
 from cav_planner.onboard.fleet import Fleet
+from cav_planner.planners import find_planner
 from cav_scheduler.coordination.coordinator import Coordinator
 from cav_sim.record.recorder import Recorder
 from cav_sim.simulation.world import World
@@ -33,6 +34,14 @@ def exchange(world: World, coordinator: Coordinator, fleet: Fleet) -> list[Messa
     for message in said:
         world.hear(message)
     return said
+
+
+def check(site: Site) -> None:
+    """Fail before anything is written if a plug-in does not load, or `exact` cannot cope."""
+    find_planner(site.scenario.planner)
+    coordinator = Coordinator(site)
+    if site.scenario.scheduler == "exact":
+        coordinator.hear(World(site, Recorder(site)).states)
 
 
 def run(site: Site, recorder: Recorder, observe: Observer | None = None) -> dict[str, Any]:
