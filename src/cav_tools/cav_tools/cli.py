@@ -11,6 +11,7 @@ import sys
 
 from cav_core import __version__
 from cav_core.errors import InputError
+from cav_tools.options import reclaim_scenario
 
 COMMANDS = {
     "run": "run a scenario in one process, without ROS",
@@ -53,6 +54,7 @@ def main(argv: list[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         args = _parser(argv[0] if argv else None).parse_args(argv)
+        reclaim_scenario(args)
         status = int(args.main(args))
         sys.stdout.flush()
         return status

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
@@ -20,3 +21,19 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="override a scenario key, such as traffic.rate=1500",
     )
+
+
+def reclaim_scenario(args: argparse.Namespace) -> None:
+    """Take the scenario back from `--set KEY=VALUE SCENARIO`, where argparse gives it to --set."""
+    if getattr(args, "scenario", "") is not None:
+        return
+    bare = [word for word in args.set if "=" not in word]
+    if len(bare) != 1 or bare[0] == args.set[0]:
+        return
+    from cav_core.scenario import bundled_scenarios
+
+    # Any other word is a key without its value, and is reported as that.
+    word = bare[0]
+    if word in bundled_scenarios() or word.endswith((".yaml", ".yml")) or os.path.exists(word):
+        args.scenario = word
+        args.set.remove(word)

@@ -50,6 +50,25 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_scenario_may_follow_the_overrides(tmp_path, capsys):
+    file = tmp_path / "one.yaml"
+    file.write_text("vehicles: [{id: Ann, route: DU}]")
+    assert main(["run", "--set", *QUICK, str(file), "--out", str(tmp_path / "out")]) == 0
+    assert json.loads((tmp_path / "out/summary.json").read_text())["order"] == ["Ann"]
+    capsys.readouterr()
+    tables = []
+    for words in (["--set", "step=0.1", "tee"], ["tee", "--set", "step=0.1"]):
+        assert main(["table", *words]) == 0
+        tables.append(capsys.readouterr().out)
+    assert tables[0] == tables[1]
+
+
+@pytest.mark.parametrize("words", [["planner"], ["step=0.1", "planner"], ["planner", "envelope"]])
+def test_a_key_without_a_value_is_not_taken_for_a_scenario(words, capsys):
+    assert main(["table", "--set", *words]) == 2
+    assert "'planner': write KEY=VALUE" in capsys.readouterr().err
+
+
 def test_earlier_results_are_not_overwritten(tmp_path):
     arguments = ["run", "--out", str(tmp_path / "out"), "--set", *QUICK]
     assert main(arguments) == 0
