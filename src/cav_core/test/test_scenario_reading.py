@@ -82,6 +82,19 @@ def test_file_as_people_save_it_reads_like_a_clean_one(saved, load):
     assert load(saved) == load(SCENE)
 
 
+@pytest.mark.parametrize(
+    ("arms", "route", "meant"),
+    [
+        ("{S: 270, E: 0, N: 90, W: 180}", "DL", "SW"),
+        ("{S: 270, E: 0, N: 90}", "r->u", "EN"),
+        ("{S: 270, D: 0, L: 90, W: 180}", "DL", "DL"),
+    ],
+)
+def test_the_papers_arm_names_stand_for_compass_points(arms, route, meant, load):
+    scenario = load(f"junction: {{arms: {arms}}}\nvehicles: [{{route: {route}}}]")
+    assert scenario.vehicles[0].route == meant
+
+
 @pytest.mark.parametrize("name", ["no", "007", "1e3", "12:30", "null", "車1", "سيارة", "=1+1"])
 def test_id_stays_text(name, load):
     scenario = load(f"vehicles:\n- id: {name}\n  route: DU\norder:\n- {name}\n")

@@ -20,6 +20,7 @@ from cav_core.textfile import listing, quote, suggestion
 MAX_VEHICLES = 200
 _KEYS = ["class" if name == "vehicle_class" else name for name in field_names(SceneVehicle)]
 _ARROW = re.compile(r"\s+to\s+|-*>|[\s→–-]")
+_TO_COMPASS = str.maketrans("drul", "senw")
 
 
 def _plain(route: str) -> str:
@@ -32,6 +33,8 @@ def _route(value: Value, junction: Junction) -> Path:
         if path.name.casefold() == text.casefold():
             return path
     plain = _plain(text)
+    if all(arm.name in ("N", "E", "S", "W") for arm in junction.arms):
+        plain = plain.translate(_TO_COMPASS)  # the paper's names, on a net with north up
     found = [path for path in junction.paths if _plain(path.name) == plain] or [
         path for path in junction.paths if _plain(path.origin + path.destination) == plain
     ]
