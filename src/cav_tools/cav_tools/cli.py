@@ -26,6 +26,7 @@ COMMANDS = {
 }
 BAD_INPUT = 2
 INTERRUPTED = 130
+CLOSED_PIPE = 141  # as after SIGPIPE; 0 would pass an unsafe run as safe
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
@@ -63,7 +64,7 @@ def main(argv: list[str] | None = None) -> int:
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return CLOSED_PIPE
     except (InputError, OSError) as error:
         print(f"cav: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import runpy
 import signal
 import subprocess
@@ -42,6 +43,19 @@ def test_a_hopeless_scene_exits_1_and_names_the_vehicles(tmp_path, capsys):
     assert main(["run", str(file), "--out", str(tmp_path / "out")]) == 1
     verdict = capsys.readouterr().out.splitlines()[0]
     assert all(word in verdict for word in ("INFEASIBLE", "Ann", "Bo"))
+
+
+def test_a_closed_pipe_does_not_turn_a_failed_run_into_a_success(tmp_path):
+    scene = "vehicles=[{route: DU, s: 80, v: 15}, {route: LR, s: 90, v: 15}]"
+    command = [sys.executable, "-m", "cav_tools", "run", "--out", str(tmp_path / "out")]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w") as pipe:
+        done = subprocess.run(
+            [*command, "--set", *QUICK, scene], stdout=pipe, stderr=subprocess.PIPE, check=False
+        )
+    assert done.returncode == 141
+    assert b"Traceback" not in done.stderr
 
 
 def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys):
