@@ -55,7 +55,10 @@ def trial(faults: dict[str, Any], rate: int, seed: int, protection: str = "on") 
 
     summary = control(site, Recorder(site), observe)
     silence = max(b - a for a, b in itertools.pairwise([*departures, DURATION]))
-    return {**summary, "deadlock": summary["status"] != "finished" or silence > LONGEST_SILENCE}
+    deadlock = summary["status"] != "finished" or silence > LONGEST_SILENCE
+    if protection == "on" and (deadlock or summary["overlaps"]):
+        print(f"FAILED: {scenario}", flush=True)
+    return {**summary, "deadlock": deadlock}
 
 
 def draw(throughput: dict[str, float], file: Path) -> None:

@@ -199,3 +199,12 @@ def test_a_restarted_scheduler_lists_nobody_before_the_vehicle_in_front():
     summary = restart_without_hearing(scenario, "D3", range(130))
     assert summary["arms"]["D"]["served"] > 10
     assert summary["overlaps"] == 0
+
+
+def test_missing_the_last_broadcast_before_an_outage_strands_nobody():
+    """With this seed a vehicle still lists a leader that has left when the scheduler dies."""
+    outage = {"node": "scheduler", "time": 30, "duration": 10}
+    faults = {"loss": 0.3, "position_noise": 0.2, "outages": [outage], "seed": 128}
+    _, rows = run(faults, traffic={**flow(70, 1800), "seed": 128})
+    assert all(each[-1, 0] < 69 for each in rows.values() if each[0, 0] < 31)
+    assert all(each[each[:, 1] > 130, 2].min(initial=15) > 5 for each in rows.values())

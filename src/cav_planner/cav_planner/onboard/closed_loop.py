@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -44,7 +44,9 @@ class _Vehicle:
     yields_to: tuple[Leader, ...] = ()
     follows: tuple[str, ...] = ()  # whose plans its own must stay behind
     due: int | None = 0  # the tick from which it has reason to check its plan
+    unhurried: bool = False  # it has put off its next plan
     stalled: bool = False
+    outlived: set[str] = field(default_factory=set)  # leaders heard to leave, but still listed
 
 
 class ClosedLoop:
@@ -98,9 +100,7 @@ class ClosedLoop:
         if self._booted is None:
             self._booted = states.tick
         for seat in dropped:
-            self._plans.pop(seat.vehicle, None)
-            self._followers.pop(seat.vehicle, None)
-            self._vehicles.pop(seat.vehicle, None)
+            self._forget(seat)
         restarted = states.tick == self._booted > 0
         self._estimate = grown(self._estimate, (seats.capacity, 2), np.nan)
         for seat in new:
@@ -118,6 +118,17 @@ class ClosedLoop:
         self._beacons.send(states.tick, (states, seats.own_slots, seats.slots), shape)
         for (heard, receivers, senders), reached in self._beacons.receive(states.tick):
             self._guard.hear(heard, receivers, senders, reached)
+
+    def _forget(self, seat: Seat) -> None:
+        """Free a departed vehicle's memory. Those who heard it leave go on, listed or not."""
+        self._vehicles.pop(seat.vehicle, None)
+        for vehicle in self._vehicles.values():
+            concerned = (seat.vehicle, seat.key) in vehicle.yields_to
+            if concerned and self._guard.last_heard(vehicle.seat.slot, seat.slot)[0] == _LEFT:
+                vehicle.outlived.add(seat.vehicle)
+                self._adopt(vehicle)
+        self._plans.pop(seat.vehicle, None)
+        self._followers.pop(seat.vehicle, None)
 
     def _filter(self, states: States) -> None:
         """Blend fixes with odometry. A blend of values within the noise bound is within it too."""
@@ -212,18 +223,17 @@ class ClosedLoop:
         if not commitments.granted:
             seat.intent = None
             self._tracker.clear(seat.slot)  # without a plan it stays outside, or brakes fully
-        leaders = commitments.leaders
+        leaders = tuple([each for each in commitments.leaders if each[0] not in vehicle.outlived])
         if leaders != vehicle.yields_to:
             vehicle.yields_to = leaders
             self._guard.yield_to(seat.slot, self._slots(leaders))
         if commitments.confirmed is None:
             return
-        follows = tuple([name for name, _ in commitments.confirmed.leaders.get(seat.vehicle, ())])
+        ahead = commitments.confirmed.leaders.get(seat.vehicle, ())
+        follows = tuple([name for name, _ in ahead if name not in vehicle.outlived])
         if follows == vehicle.follows:
             return
-        listed = commitments.confirmed.place
-        if follows != tuple([name for name in vehicle.follows if name in listed]):
-            self._wake(vehicle)
+        self._wake(vehicle)
         for name in vehicle.follows:
             if name in self._followers:
                 self._followers[name].discard(vehicle)
@@ -232,10 +242,8 @@ class ClosedLoop:
         vehicle.follows = follows
 
     def _wake(self, vehicle: _Vehicle) -> None:
-        if vehicle.due is None:
-            vehicle.due = self._tick
-        else:  # one that has put off its next plan is in no hurry
-            vehicle.due = min(vehicle.due, self._tick + ticks(_PAUSE, self._site.step))
+        soon = self._tick + vehicle.unhurried * ticks(_PAUSE, self._site.step)
+        vehicle.due = soon if vehicle.due is None else min(vehicle.due, soon)
 
     def _send(self, seat: Seat, plan: Plan, sent: int) -> Plan:
         self._plan_link.send(self._tick, plan)
@@ -292,7 +300,8 @@ class ClosedLoop:
         if patient and not all(name in self._plans for name in vehicle.follows):
             return None
         ranking = vehicle.commitments.confirmed
-        basis = [self._plan_of(seat, leader) for leader in ranking.leaders[seat.vehicle]]
+        leaders = [each for each in ranking.leaders[seat.vehicle] if each[0] in vehicle.follows]
+        basis = [self._plan_of(seat, leader) for leader in leaders]
         s, v = (0.0, 0.0) if status == _WAITING else self._estimate[seat.slot].tolist()
         arrival = float(states.arrival[self._seats.row[seat.vehicle]])
         ego = Ego(seat.vehicle, seat.key, tick, status, s, v, arrival)
@@ -303,7 +312,9 @@ class ClosedLoop:
             return None
         intent = self._planning.revise(ego, basis, current, stamp, strict=False)
         assert intent is not None
-        vehicle.due = intent.review
+        vehicle.due, vehicle.unhurried = intent.review, intent.review is not None
+        if not vehicle.unhurried and intent.exit == np.inf:
+            vehicle.due = tick + ticks(_REFRESH, step)  # no news must not mean standing for ever
         if current is not None and intent.plan is current.plan and tick > 0:
             return None
         seat.intent, seat.version = intent, intent.plan.version

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 _MOST_IDS = 20
+_JUDGES = {"bodies": "bodies under noise or lag", "sumo": "SUMO"}
 
 
 def _ids(ids: list[str]) -> str:
@@ -25,7 +26,10 @@ def _verdict(summary: dict[str, Any]) -> str:
         return f"UNSAFE: {counts}"
     if summary["status"] == "stuck":
         return f"STUCK: nobody has moved for a minute; {counts}"
-    return f"safe: {counts}" + (" (partial run)" if summary["partial"] else "")
+    basis = (
+        "" if summary["judged_by"] == "boxes" else f", judged by {_JUDGES[summary['judged_by']]}"
+    )
+    return f"safe{basis}: {counts}" + (" (partial run)" if summary["partial"] else "")
 
 
 def digest(summary: dict[str, Any]) -> str:
