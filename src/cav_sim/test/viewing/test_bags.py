@@ -39,7 +39,6 @@ from cav_sim.record.recorder import Recorder
 from cav_sim.simulation.controllers import control
 
 folder, storage, room = pathlib.Path(sys.argv[1]), sys.argv[2], int(sys.argv[3])
-signal.signal(signal.SIGINT, signal.default_int_handler)
 site = Site(load_scenario(None, ["planner=envelope", "scheduler=beam", "report=false"]))
 recorder = Recorder(site, folder)
 with recording(site, recorder, storage) as observe:

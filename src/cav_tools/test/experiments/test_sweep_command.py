@@ -96,13 +96,7 @@ def test_resumes_after_a_kill_without_repeating_or_losing_a_run(
 
 def test_ctrl_c_leaves_no_process_and_marks_what_is_pending(serial, tmp_path, table, start, until):
     command = _command(serial, tmp_path, "-j", "1", "--set", "traffic.duration=50000")
-    sweep = start(
-        "cav_tools",
-        *command,
-        stderr=subprocess.PIPE,
-        # A test runner started in the background hands down an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    sweep = start("cav_tools", *command, stderr=subprocess.PIPE)
     until(lambda: _begun(tmp_path))
     workers = psutil.Process(sweep.pid).children(recursive=True)
     sweep.send_signal(signal.SIGINT)
