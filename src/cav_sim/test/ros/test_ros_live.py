@@ -92,6 +92,17 @@ def test_services_steer_a_run_that_bad_messages_do_not_harm(graph):
     assert (graph.summary("run-2")["served"], graph.summary("run-2")["overlaps"]) == (7, 0)
 
 
+def test_a_scene_too_tight_for_protection_runs_on_trust_and_says_so(graph):
+    # b cannot stop, so it relies on a getting out of its way.
+    (graph.folder / "tight.yaml").write_text(
+        "vehicles: [{id: a, route: DU, s: 90, v: 8}, {id: b, route: LR, s: 80, v: 15}]"
+    )
+    assert graph.status_of(graph.launch(scenario="tight.yaml", rate=10, set=" ".join(QUICK))) == 0
+    assert "too tight for protection" in graph.log
+    assert "protection: 'off'" in (graph.folder / "run/scenario.yaml").read_text()
+    assert (graph.summary()["served"], graph.summary()["overlaps"]) == (2, 0)
+
+
 def test_traffic_resumes_after_the_scheduler_and_the_planner_are_killed(graph):
     truth, heartbeats = graph.listen(topics.TRUTH), graph.listen(topics.HEARTBEATS)
     traffic = ["traffic.rate=1500", "traffic.duration=3600", *QUICK]
