@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 
+_LISTS = ("set", "vary", "methods", "seeds", "metrics")
+
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -24,16 +26,23 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
 
 
 def reclaim_scenario(args: argparse.Namespace) -> None:
-    """Take the scenario back from `--set KEY=VALUE SCENARIO`, where argparse gives it to --set."""
+    """Take the scenario back from a list option, as in `--set KEY=VALUE SCENARIO`."""
     if getattr(args, "scenario", "") is not None:
         return
-    bare = [word for word in args.set if "=" not in word]
-    if len(bare) != 1 or bare[0] == args.set[0]:
-        return
+    for option in _LISTS:
+        words = getattr(args, option, None) or []
+        if found := [word for word in words[1:] if _is_scenario(word, option)]:
+            args.scenario = found[-1]
+            words.remove(found[-1])
+            return
+
+
+def _is_scenario(word: str, option: str) -> bool:
+    """Any other word is left to its option, which reports it."""
     from cav_core.scenario import bundled_scenarios
 
-    # Any other word is a key without its value, and is reported as that.
-    word = bare[0]
-    if word in bundled_scenarios() or word.endswith((".yaml", ".yml")) or os.path.exists(word):
-        args.scenario = word
-        args.set.remove(word)
+    if "=" in word or (option, word) == ("methods", "paper"):
+        return False
+    # Under the other options, a method or a metric may share its name with a file.
+    is_file = option == "set" and os.path.exists(word)
+    return is_file or word in bundled_scenarios() or word.endswith((".yaml", ".yml"))

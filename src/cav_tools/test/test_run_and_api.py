@@ -77,6 +77,21 @@ def test_the_scenario_may_follow_the_overrides(tmp_path, capsys):
     assert tables[0] == tables[1]
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["compare", "--methods", "fast"],
+        ["compare", "--methods", "fast", "--seeds", "1"],
+        ["sweep", "--methods", "fast", "--seeds", "1", "--vary", "step=0.1"],
+    ],
+)
+def test_the_scenario_may_follow_any_list(tmp_path, words):
+    file = tmp_path / "one.yaml"
+    file.write_text("vehicles: [{id: Ann, route: DU}]\nreport: false")
+    assert main([*words, str(file), "-j", "1", "--out", str(tmp_path / "out")]) == 0
+    assert "Ann" in (tmp_path / "out/results.csv").read_text()
+
+
 @pytest.mark.parametrize("words", [["planner"], ["step=0.1", "planner"], ["planner", "envelope"]])
 def test_a_key_without_a_value_is_not_taken_for_a_scenario(words, capsys):
     assert main(["table", "--set", *words]) == 2
