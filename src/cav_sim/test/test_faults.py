@@ -23,7 +23,7 @@ VEHICLE = {"position_noise": 0.2, "actuator_lag": 0.2}
 def run(faults, vehicles=None, **keys):
     """The summary, and each vehicle's rows (time, s, v)."""
     if vehicles:
-        keys["vehicles"] = [dict(zip(("id", "route", "s", "v"), v, strict=True)) for v in vehicles]
+        keys["vehicles"] = [dict(zip(("id", "route", "s", "v"), v, strict=False)) for v in vehicles]
     site, rows = Site(load_scenario({**FAST, "faults": faults, **keys})), defaultdict(list)
 
     def observe(message):
@@ -99,10 +99,22 @@ def test_declared_bounds_widen_the_margins_without_being_injected():
     )  # no chatter from a lag that is not there
 
 
-def test_speed_limits_in_bends_hold_under_lag():
-    summary, _ = run(VEHICLE, junction={"lateral_accel": 3}, traffic=flow(30, 600))
+@pytest.mark.parametrize("step", [0.1, 0.25])
+@pytest.mark.parametrize("faults", [VEHICLE, {"actuator_lag": 0.2}, {**VEHICLE, "inject": False}])
+def test_speed_limits_in_bends_hold_under_lag(faults, step):
+    junction = {"arms": 3, "lane_width": 3.5, "lateral_accel": 3}
+    summary, _ = run(faults, junction=junction, step=step, traffic=flow(100, 1200))
     assert (summary["limit_violations"], summary["safe"]) == (0, True)
-    assert summary["served"] > 3
+    assert summary["served"] > 30
+
+
+@pytest.mark.parametrize("s", [65, 75, 82, 84.5, 90])
+def test_the_default_speed_before_a_bend_allows_for_lag(s):
+    summary, rows = run({"actuator_lag": 0.2}, [("a", "DR", s)], junction={"lateral_accel": 3})
+    assert (summary["limit_violations"], summary["served"]) == (0, 1)
+    limit = 30**0.5  # at 3 m/s^2 on a radius of 10 m, from s = 85
+    braked = (limit**2 + 10 * max(85 - s, 0)) ** 0.5 - 0.2 * 5
+    assert rows["a"][0, 2] == pytest.approx(min(max(braked, limit), 15), abs=0.3)
 
 
 def test_a_breakdown_in_the_middle_stops_only_those_that_it_blocks():

@@ -77,12 +77,12 @@ def _check_scene_names(scenario: Scenario, keys: dict[str, Value]) -> None:
 def _populate(
     scenario: Scenario, keys: dict[str, Value], junction: Junction, notes: list[str]
 ) -> Scenario:
-    classes, section = scenario.classes, keys["traffic"]
-    scene = read_scene(keys["vehicles"], junction, classes)
+    classes, section, lag = scenario.classes, keys["traffic"], scenario.faults.actuator_lag
+    scene = read_scene(keys["vehicles"], junction, classes, lag)
     if not scene and section.null:
         if not keys["vehicles"].null:
             raise keys["vehicles"].error("the list is empty and there is no traffic; add either")
-        scene = fitted_default_scene(scenario.junction, junction, classes)
+        scene = fitted_default_scene(scenario.junction, junction, classes, lag)
         if not scene:
             notes.append(f"No vehicles or traffic given: using {_FALLBACK_RATE} veh/h per lane.")
             section = from_data({"rate": _FALLBACK_RATE}, section.origin)

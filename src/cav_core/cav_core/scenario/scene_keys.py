@@ -45,18 +45,20 @@ def _route(value: Value, junction: Junction) -> Path:
     return found[0]
 
 
-def _speed(value: Value, path: Path, s: float, vehicle: VehicleClass) -> float:
+def _speed(value: Value, path: Path, s: float, vehicle: VehicleClass, lag: float) -> float:
     speed = value.number(Range(0, vehicle.v_max, "m/s (v_max)"))
-    highest = highest_speed(path, s, vehicle)
+    highest = highest_speed(path, s, vehicle, lag)
     if speed > highest + 1e-9:
         raise value.refuse(
             f"up to {math.floor(highest * 100) / 100:g} m/s, to keep to the speed limits "
-            f"of route {path.name} from s = {s:g} m on"
+            f"of route {path.name} from s = {s:g} m on" + " with this actuator_lag" * (lag > 0)
         )
     return speed
 
 
-def _vehicle(item: Value, junction: Junction, classes: dict[str, VehicleClass]) -> SceneVehicle:
+def _vehicle(
+    item: Value, junction: Junction, classes: dict[str, VehicleClass], lag: float
+) -> SceneVehicle:
     keys = item.mapping(_KEYS)
     path = _route(keys["route"], junction) if "route" in keys else None
     if path is None:
@@ -66,7 +68,8 @@ def _vehicle(item: Value, junction: Junction, classes: dict[str, VehicleClass]) 
     s = keys["s"].number() if "s" in keys else 0.0
     if not 0 <= s < path.length:
         raise keys["s"].refuse(f"from 0 to below {path.length:.2f} m, the length of {path.name}")
-    v = _speed(keys["v"], path, s, vehicle) if "v" in keys else highest_speed(path, s, vehicle)
+    start = path, s, vehicle, lag
+    v = _speed(keys["v"], *start) if "v" in keys else highest_speed(*start)
     label = keys["id"].text() if "id" in keys else ""
     read = read_fields(
         SceneVehicle, item, keys, id=label, route=path.name, s=s, v=v, vehicle_class=name
@@ -75,10 +78,10 @@ def _vehicle(item: Value, junction: Junction, classes: dict[str, VehicleClass]) 
 
 
 def read_scene(
-    section: Value, junction: Junction, classes: dict[str, VehicleClass]
+    section: Value, junction: Junction, classes: dict[str, VehicleClass], lag: float
 ) -> tuple[SceneVehicle, ...]:
     items = section.items(MAX_VEHICLES)
-    scene = [_vehicle(item, junction, classes) for item in items]
+    scene = [_vehicle(item, junction, classes, lag) for item in items]
     taken: dict[str, Value] = {}
     for item, vehicle in zip(items, scene, strict=True):
         if vehicle.id and taken.setdefault(vehicle.id, item) is not item:
@@ -100,7 +103,7 @@ def read_scene(
 
 
 def fitted_default_scene(
-    settings: JunctionSettings, junction: Junction, classes: dict[str, VehicleClass]
+    settings: JunctionSettings, junction: Junction, classes: dict[str, VehicleClass], lag: float
 ) -> tuple[SceneVehicle, ...]:
     """The paper's scene, scaled to the zone and slowed to the limits; empty if it does not fit."""
     scene = []
@@ -110,7 +113,7 @@ def fitted_default_scene(
             return ()
         car = classes[DEFAULT_CLASS]
         s = read.s * settings.radius / JunctionSettings().radius
-        v = min(read.v, highest_speed(junction.routes[read.route], s, car))
+        v = min(read.v, highest_speed(junction.routes[read.route], s, car, lag))
         scene.append(replace(read, s=s, v=v, weight=car.weight))
     return () if first_overlap(scene, junction, classes) else tuple(scene)
 

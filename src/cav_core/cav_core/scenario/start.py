@@ -13,12 +13,14 @@ from cav_core.scenario.settings import SceneVehicle, VehicleClass
 _TOUCH = 1e-6  # m; boxes that only touch do not overlap
 
 
-def highest_speed(path: Path, s: float, vehicle: VehicleClass) -> float:
-    """The speed at `s` from which full braking just keeps to every limit ahead."""
+def highest_speed(path: Path, s: float, vehicle: VehicleClass, lag: float = 0.0) -> float:
+    """The speed at `s` from which full braking just keeps to every limit ahead, despite `lag`."""
     first = max(int(np.searchsorted(path.s, s, side="right")) - 1, 0)
     limit = path.limit[first:]
     ahead = np.maximum(path.s[first : first + len(limit)] - s, 0.0)
-    reachable = np.sqrt(limit**2 - 2 * vehicle.a_min * ahead)
+    reachable = np.maximum(
+        np.sqrt(limit**2 - 2 * vehicle.a_min * ahead) + lag * vehicle.a_min, limit
+    )
     return float(reachable.min(initial=vehicle.v_max))
 
 

@@ -24,11 +24,11 @@ from cav_core.protocol.messages import (
 )
 from cav_core.site import Site
 from cav_planner.onboard.commitments import Commitments, Leader, Ranking
+from cav_planner.onboard.governor import Governor
 from cav_planner.onboard.guard import UNKNOWN, Guard
 from cav_planner.onboard.planning import Ego, Planning
 from cav_planner.onboard.seats import Seat, Seats, grown
 from cav_planner.onboard.tracking import Tracker
-from cav_planner.planners import kernels
 
 _REFRESH = 2.0  # s between repeats of an unchanged plan
 _PAUSE = 0.5  # s between two plans of a vehicle that is merely off its plan
@@ -64,7 +64,7 @@ class ClosedLoop:
     ) -> None:
         self._site, self._allowances, self._budget = site, allowances, budget
         self._seats, self._planning, self._tracker = seats, planning, tracker
-        self._guard = Guard(site, allowances)
+        self._guard, self._governor = Guard(site, allowances), Governor(site, allowances)
         faults, streams = site.scenario.faults, 10 * (stream + 1)
         self._beacons: Link[tuple[States, Ints, Ints]] = Link(faults, site.step, streams)
         self._sequences: Link[tuple[Sequence, tuple[str, ...]]] = Link(
@@ -79,11 +79,6 @@ class ClosedLoop:
         self._estimate = np.full((0, 2), np.nan)  # s and v by slot
         self._booted: int | None = None
         self._tick = -1
-        self._limits = np.array([course.limits for course in planning.courses])
-        most = max(len(course.slow) for course in planning.courses)
-        self._slow = np.array(
-            [np.r_[c.slow, np.full((most - len(c.slow), 3), np.inf)] for c in planning.courses]
-        )
 
     def hear(self, message: Sequence | Plan) -> None:
         if self._booted is None:
@@ -343,10 +338,7 @@ class ClosedLoop:
         inside = np.flatnonzero((status == _DRIVING) | (status == _STALLED))
         slots, keys = seats.own_slots[inside], states.key[seats.own_rows[inside]]
         s, v = self._estimate[slots, 0], self._estimate[slots, 1]
-        coming = guard.coming_speed(slots, v)
-        top = kernels.top_speeds(keys, s, coming, self._limits, self._slow)
-        wanted = np.minimum(acceleration[inside], (top - coming) / site.step)
-        wanted = np.clip(wanted, -site.braking[keys], site.a_max[keys])
+        wanted = self._governor.limit(keys, s, v, guard.push(slots), acceleration[inside])
         guarded: Flags = np.zeros(len(status), dtype=bool)
         if site.scenario.protected:
             allowed = guard.limit(tick, slots, keys, s, v, wanted)

@@ -140,9 +140,8 @@ class Guard:
             share = 1 - math.exp(-self._site.step / self._lag)
             self._push[slots] += share * (acceleration - self._push[slots])
 
-    def coming_speed(self, slots: Ints, v: Floats) -> Floats:
-        """The speed that each vehicle would settle at if its command dropped to zero."""
-        return np.maximum(v + self._lag * self._push[slots], 0.0)
+    def push(self, slots: Ints) -> Floats:
+        return self._push[slots]
 
     def _worst_case(self, slots: Ints, keys: Ints, s: Floats, v: Floats) -> tuple[Floats, Floats]:
         """A state from which ideal braking stays ahead of the true vehicle's."""

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from cav_core.arrays import Floats, Ints, kernel
+from cav_core.arrays import Floats, kernel
 
 _BISECTION_END = 1e-3  # ticks
 _AT_REST = 1e-9
@@ -227,13 +227,4 @@ def safe_speeds(
     speeds = np.empty(len(s))
     for row in range(len(s)):
         speeds[row] = _safe_speed(bounds[row], 1, s[row], v[row], top[row], braking[row], step)
-    return speeds
-
-
-@kernel
-def top_speeds(keys: Ints, s: Floats, v: Floats, limits: Floats, slow: Floats) -> Floats:
-    """For each row, the highest next speed under the limits of its key."""
-    speeds = np.empty(len(s))
-    for row in range(len(s)):
-        speeds[row] = _top_speed(s[row], v[row], limits[keys[row]], slow[keys[row]])
     return speeds

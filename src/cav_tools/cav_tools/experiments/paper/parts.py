@@ -82,7 +82,9 @@ def _scene(source: str | None, settings: Sequence[str], form: Form) -> Study:
     """The scenario's own scene, or else the paper's if it fits, or else six random vehicles."""
     base = load_scenario(source, settings)
     junction = build_junction(base.junction)
-    scene = base.vehicles or fitted_default_scene(base.junction, junction, base.classes)
+    scene = base.vehicles or fitted_default_scene(
+        base.junction, junction, base.classes, base.faults.actuator_lag
+    )
     names = [*CENTRALIZED, "paper", "ours"]
     if {vehicle.id for vehicle in scene} == set(_EXAMPLE_ORDER):
         names.append(f"{EXAMPLE}:paper,scheduler=given,order=[{','.join(_EXAMPLE_ORDER)}]")
