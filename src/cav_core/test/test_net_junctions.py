@@ -14,6 +14,7 @@ from shapely.geometry import LineString
 from cav_core.errors import InputError
 from cav_core.geometry.build import build_junction
 from cav_core.geometry.fit import crowded_lanes, default_box
+from cav_core.geometry.smoothing import smooth_crossing
 from cav_core.scenario.settings import JunctionSettings
 from cav_core.sumo.index import read_index
 
@@ -69,6 +70,13 @@ def assert_sound(junction, radius=100.0):
 @pytest.fixture(scope="module")
 def cross(tmp_path_factory):
     return convert(tmp_path_factory.mktemp("cross"))
+
+
+def test_a_nearly_straight_crossing_keeps_to_its_drawn_line_without_slowing_anyone():
+    drawn, kink = np.array([[0.0, 0.0], [36.0, 0.0]]), math.radians(1)
+    curve = smooth_crossing(drawn, kink, -kink, width=3.2, speed=13.9, open_ground=True)
+    assert np.abs(curve.points[:, 1]).max() < 0.05
+    assert curve.curvature.max() * 13.9**2 <= 3
 
 
 def test_only_junction_needs_no_id_and_is_centred(cross):

@@ -23,6 +23,8 @@ _CROSSING_SCALES = (3.0, 2.0, 1.4, 1.0, 0.7, 0.5)
 _LANE_DRIFT = 0.15  # from the drawn line
 _LANE_RADIUS = 3.0  # in a tighter bend, boxes would swing into the next lane
 _CROSSING_DRIFTS = (0.1, 0.25, 0.5, math.inf)
+_GENTLE = 20.0  # radius; beyond it, and if nobody is slowed, keeping to the drawn line counts more
+_EASY = 3.0  # m/s^2 sideways
 TIGHTEST = 0.8  # radius; a tighter crossing may drift further to be wider
 
 
@@ -65,9 +67,9 @@ def smooth_lanes(lanes: Sequence[Floats], width: float) -> list[Floats]:
 
 
 def smooth_crossing(
-    drawn: Floats, heading: float, end_heading: float, width: float, open_ground: bool
+    drawn: Floats, heading: float, end_heading: float, width: float, speed: float, open_ground: bool
 ) -> Curve:
-    """The gentlest curve near the drawn one that leaves and arrives with these headings."""
+    """A gentle curve near the drawn one that leaves and arrives with these headings."""
     step = _CROSSING_STEP * width
     options = [blend(drawn[0], heading, drawn[-1], end_heading, step)]
     for scale in _CROSSING_SCALES:
@@ -78,6 +80,11 @@ def smooth_crossing(
             curve.heading[k] += math.remainder(exact - curve.heading[k], math.tau)
         options.append(curve)
     drifts = [_drift(drawn, curve.points) / width for curve in options]
+    radius = max(_GENTLE * width, speed**2 / _EASY)
+    gentle = [k for k, curve in enumerate(options) if curve.curvature.max() * radius <= 1]
+    nearest = min(gentle, key=drifts.__getitem__, default=None)
+    if nearest is not None and drifts[nearest] <= _CROSSING_DRIFTS[0]:
+        return options[nearest]
     # A curve far from the drawn one could cut across a roundabout's island.
     reach = math.inf if open_ground else 1.0
     best = options[int(np.argmin(drifts))]

@@ -143,7 +143,8 @@ class _Layout:
         if arc_lengths(drawn)[-1] < self.width / 10:
             return line(ends[0][0], before.heading[-1], 0.0)
         one_node = all(lane.internal for lane in way.lanes[1:-1])
-        return smooth_crossing(drawn, before.heading[-1], after.heading[0], self.width, one_node)
+        headings, speed = (before.heading[-1], after.heading[0]), max(n.speed for n in way.lanes)
+        return smooth_crossing(drawn, *headings, self.width, speed, one_node)
 
     def _make_room(self, way: Way) -> None:
         """Move the stop line and the start of the exit back until the way between can be driven."""
