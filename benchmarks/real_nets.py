@@ -22,12 +22,13 @@ from cav_core.site import Site
 from cav_core.sumo.index import read_index
 from cav_sim.record.reader import Run, read_run
 from cav_sim.verify.check import verify_run
+from cav_tools import api
 
 GRIDLOCK = 120.0  # s in which an entry lane has vehicles in the zone and none of them leaves
 COLUMNS = (
-    "net | junction | paths | table (s) | demand | veh/h/lane | overlaps | longest stay (s) "
-    "| longest stall (s) | routes served | SUMO: collisions / by pose | staged crashes "
-    "| lanes | ok"
+    "net | junction | paths | table (s) | demand | veh/h/lane: signal | ours | overlaps "
+    "| longest stay (s) | longest stall (s) | routes served | SUMO: collisions / by pose "
+    "| staged crashes | lanes | ok"
 )
 
 
@@ -76,6 +77,12 @@ def judge(run: Run) -> tuple[list[object], bool]:
     ], summary["safe"] and moving and verdict.passed
 
 
+def under_a_signal(scenario: Path, rate: float) -> int:
+    """Throughput under the tuned actuated signal, with the same vehicles and arrivals."""
+    signal = {"traffic.rate": rate, "controller": "signal_actuated"}
+    return round(api.run(scenario, signal)["throughput"])
+
+
 def try_junction(net: Path, node: str, folder: Path, args: argparse.Namespace) -> bool:
     folder.mkdir(parents=True)
     scenario = folder / "scenario.yaml"
@@ -102,7 +109,9 @@ def try_junction(net: Path, node: str, folder: Path, args: argparse.Namespace) -
         if done.returncode:
             print(done.stderr, end="", file=sys.stderr)
         results.append(ok and not done.returncode)
-        print(*head, f"{rate:g}", *cells, "yes" if results[-1] else "NO", sep=" | ", flush=True)
+        signal = under_a_signal(scenario, rate) if rate == max(args.rates) else ""
+        verdict = "yes" if results[-1] else "NO"
+        print(*head, f"{rate:g}", signal, *cells, verdict, sep=" | ", flush=True)
     return all(results)
 
 
