@@ -56,6 +56,12 @@ SAVED = {
     "two heading rows": ",Elm Northbound,,,,Southbound,EB,WB\n"
     "Start,Left,Thru,Right,Peds,Thru,Left,Right\n17:00,67,1249,22.5,9,541,5,14",
     "down the side": "Movement;Count\nNBL;67\nNBT;1249\nNBR;22,5\nSBT;541\nEBL;5\nWBR;14",
+    "by origin": ",Elm from the South,,,North leg,From West,FROM EAST\n"
+    "Start,Left,Thru,Right,Thru,Left,Right\n17:00,67,1249,22.5,541,5,14",
+    "an approach to a row": "Elm St\nApproach,Left,Through,Right,Total\nNB,67,1249,22.5,1338.5\n"
+    "Southbound,,541,,541\nEB,5,0,0,5\nWB,-,-,14,14\nTotal,72,1790,36.5,1898.5",
+    "a turn to a row": "Direction,Turn,Volume\nNB,L,67\n,T,1249\n,R,22.5\nSB,Thru,541\nEB,Left,5\n"
+    "WB,R,14\nTotal,,1898.5",
     "named row": "Period,NBL,NBT,NBR,SBT,EBL,WBR\nPM Peak,67,1249,22.5,541,5,14",
     "UTDF": "[Lanes]\nLane Group Data\nRECORDNAME,INTID,NBL,NBT,NBR,SBT,EBL,WBR\n"
     "Lanes,4,1,1,1,1,1,1\nVolume,4,67,1249,22.5,541,5,14\n\n[Phases]\nVolume,4,1,1",
@@ -97,6 +103,18 @@ def test_quarter_hours_become_changing_hourly_rates(times, read):
         ("Hour,NBT,SBT\n7,9,1\n8,19,1", [(0, 10), (3600, 20)]),
         ("Uhrzeit;NBT;SBT\n7:15;19;1\n7:00;9;1", [(0, 40), (900, 80)]),
         ("Time,NBT (vph),SBT (vph)\n7:00,9,1\n7:15,19,1", [(0, 10), (900, 20)]),
+        ("15 minute counts\nInterval,NBT,SBT\n1,9,1\n2,19,1", [(0, 40), (900, 80)]),
+        ("Quarter,NBT,SBT\n1,9,1\n2,19,1", [(0, 40), (900, 80)]),
+        ("Hour,NBT,SBT\n1,9,1\n2,19,1", [(0, 10), (3600, 20)]),
+        ("Time,Leg,Left,Thru\n7:00,NB,1,8\n,SB,0,1\n7:15,NB,1,18\n,SB,0,1", [(0, 40), (900, 80)]),
+        (
+            "Time,Movement,Count\n7:00,NBT,9\n7:15,NBT,19\n7:00,SBT,1\n7:15,SBT,1",
+            [(0, 40), (900, 80)],
+        ),
+        (
+            "Time,Movement,veh/h\n7:00,NBT,9\n7:00,SBT,1\n7:15,NBT,19\n7:15,SBT,1",
+            [(0, 10), (900, 20)],
+        ),
         (",7:00,7:15\nNBT,9,19\nSBT,1,1", [(0, 40), (900, 80)]),
     ],
 )
@@ -166,6 +184,9 @@ def test_what_is_skipped_missing_or_implausible_is_said(read):
         ("NBL,NBT\n1,2\n3,4", {}, "line 3: .* TIME column"),
         ("TIME,NBL,NBT\n7:00,1,2\n7:75,3,4", {}, "line 3: the time is '7:75'"),
         ("TIME,NBL,NBT\n7:00,1,2\n7:00,3,4", {}, "same time"),
+        ("Interval,NBL,NBT\n1,1,2\n2,3,4", {}, "does not say how long"),
+        ("Approach,Left,Thru\nNB,1,2\nNB,3,4", {}, "line 3: a second count for NBL"),
+        ("Approach,Left,Thru\nNB,1,2\nSB,3,x", {}, "SBT is 'x'"),
         ("TIME,NBL,NBT\n7:00,1,2", {"start": "9:00"}, "07:00 to 08:00"),
         ("ID,NBL,NBT\n71,1,2\n75,3,4", {}, "counts_id to one of 71, 75"),
         ("ID,NBL,NBT\n71,1,2\n75,3,4", {"counts_id": 755}, "did you mean '75'"),

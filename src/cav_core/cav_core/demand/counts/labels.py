@@ -39,6 +39,12 @@ _ROLES = {
     "time": r"(date)?(interval|period|time|hour|quarter)*"
     r"(start|starting|begin|beginning|from)?(time|stamp|ofday)?",
 }
+_SIDE = "(north|south|east|west)"
+_ORIGIN = re.compile(
+    rf"\bfrom (?:the )?{_SIDE}\b(?![ -](?:east|west))|(?<!th[ -])\b{_SIDE} (?:leg|arm)\b",
+    re.IGNORECASE,
+)
+_AWAY = {"north": "SB", "south": "NB", "east": "WB", "west": "EB"}
 HOURLY = re.compile(r"veh\w*\s*(/|per)\s*h|vph", re.IGNORECASE)
 
 
@@ -54,8 +60,13 @@ def _letters(cell: str) -> str:
     return re.sub(r"[\W_]", "", _UNITS.sub("", cell[:80].casefold()))
 
 
+def _bound(cell: str) -> str:
+    """Traffic from the north, or on the north leg, is southbound."""
+    return _ORIGIN.sub(lambda match: _AWAY[(match[1] or match[2]).casefold()], cell[:80])
+
+
 def _short(cell: str) -> str:
-    return _WORD.sub(lambda match: _WORDS[match[1]], _letters(cell))
+    return _WORD.sub(lambda match: _WORDS[match[1]], _letters(_bound(cell)))
 
 
 @lru_cache(maxsize=4096)
@@ -65,9 +76,10 @@ def column(cell: str) -> Column | None:
     return Column(match[1].upper(), match[2].upper()) if match else None
 
 
+@lru_cache(maxsize=4096)
 def approach(cell: str) -> str | None:
     """The approach in a heading such as "Main St Northbound"."""
-    for text in (cell, *re.split(r"[\s()]+", cell[:80])):
+    for text in (cell, *re.split(r"[\s()]+", _bound(cell))):
         if match := re.fullmatch(_APPROACH, _short(text)):
             return match[1].upper()
     return None

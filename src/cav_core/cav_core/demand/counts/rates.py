@@ -17,7 +17,8 @@ _PLAUSIBLE = 2000  # veh/h on one lane: about the saturation flow of human drive
 
 
 def _clock(seconds: float) -> str:
-    return f"{int(seconds // 3600):02}:{int(seconds % 3600 // 60):02}"
+    rest = f":{int(seconds % 60):02}" if int(seconds % 60) else ""
+    return f"{int(seconds // 3600):02}:{int(seconds % 3600 // 60):02}{rest}"
 
 
 def _check_volumes(

@@ -113,6 +113,14 @@ def _bare_unit(lines: list[_Line]) -> int | None:
     if match := re.search(r"[(\[](s|sec|min)\w*[)\]]", heading):
         return 60 if match[1] == "min" else 1
     times = [row.cell(table.roles.get("time")) for table, row in lines]
+    numbered = len(times) > 1 and times == [str(n + 1) for n in range(len(times))]
+    if numbered and not re.fullmatch(r"hour( of day| start\w*| begin\w*)?", heading):
+        if minutes := table.minutes or 15 * ("quarter" in heading):
+            return 60 * minutes
+        raise InputError(
+            f"{table.header.place}: the rows are numbered 1, 2..., which does not say how long "
+            "each is; write times (07:00, 07:15...), or a title such as '15 minute counts'"
+        )
     small = all(re.fullmatch(r"[01]?\d|2[0-4]", time) for time in times)
     return HOUR if small and ("hour" in heading or any(int(time) % 5 for time in times)) else None
 
@@ -178,7 +186,8 @@ def _intervals(lines: list[_Line], timed: bool, warnings: list[str]) -> list[Int
     for ((start, length), (_, row)), ((after, _), (_, later)) in itertools.pairwise(ordered):
         if after < start + (length or 1):
             raise InputError(
-                f"{later.place}: covers the same time as {row.place}; keep one row for each"
+                f"{later.place}: covers the same time as {row.place}; accepted: one row for each "
+                "time, so add up vehicle classes and give their shares in traffic.mix"
             )
         steps.append(after - start)
     mark = cells.decimal_mark(row.cell(i) for table, row in lines for i in table.columns.values())

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from cav_core.demand.counts import labels
 from cav_core.demand.counts.labels import Column
+from cav_core.demand.counts.pivot import pivoted
 from cav_core.demand.counts.sheets import Row, Sheet
 from cav_core.errors import InputError
 
@@ -111,4 +112,5 @@ def find_tables(sheet: Sheet) -> list[Table]:
     tables = _tables(sheet.name, sheet.rows)
     if any(len(table.columns) > 1 for table in tables):
         return tables
-    return _tables(sheet.name, _turned(sheet.rows)) or tables
+    wide = _tables(sheet.name, pivoted(sheet.rows))
+    return wide or _tables(sheet.name, _turned(sheet.rows)) or tables
