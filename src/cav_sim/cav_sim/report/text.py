@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from cav_core.scenario.settings import Faults
 from cav_core.textfile import listing
 from cav_sim.record.reader import Run
 from cav_sim.report.look import colour
@@ -61,6 +62,24 @@ def _card(title: str, body: str) -> str:
     return f'<section class="card"><h2>{escape(title)}</h2>{body}</section>'
 
 
+def _faults(faults: Faults) -> str:
+    bounds = {
+        "loss {:.0%}": faults.loss,
+        "delay {:g} s": faults.delay,
+        "repeats {:.0%}": faults.repeat,
+        "noise {:g} m": faults.position_noise,
+        "lag {:g} s": faults.actuator_lag,
+    }
+    allowed = "" if faults.inject else " allowed for"
+    parts = [form.format(value) + allowed for form, value in bounds.items() if value]
+    if faults.breakdown_rate:
+        parts.append(f"{faults.breakdown_rate:g} breakdowns an hour")
+    stops = [(each.vehicle, each.time, each.duration) for each in faults.breakdowns]
+    stops += [(each.node, each.time, each.duration) for each in faults.outages]
+    parts += [f"{who} down from {time:g} to {time + span:g} s" for who, time, span in stops]
+    return listing(parts)
+
+
 def subtitle(run: Run) -> str:
     scenario = run.scenario
     parts = [f"junction {run.site.junction.name}", scenario.controller]
@@ -70,7 +89,7 @@ def subtitle(run: Run) -> str:
     elif scenario.controller.startswith("signal"):
         parts.append(f"{scenario.signal.drivers} drivers")
     if scenario.faults.declared:
-        parts.append("with faults")
+        parts.append(f"faults: {_faults(scenario.faults)}")
     parts.append(f"{_number(run.summary['end_time'], 1)} s simulated")
     return escape(" · ".join(parts))
 

@@ -56,7 +56,9 @@ class Tracks:
         before = np.maximum(after - 1, low)
         share = (within - self.s[before]) / np.maximum(self.s[after] - self.s[before], 1e-12)
         then, now = (self.times[self.first[tracks] + row - low] for row in (before, after))
-        return then + np.clip(share, 0, 1) * (now - then) + (s - within) / speed
+        # One that stands at its last sample goes on from the end, not from when it stopped.
+        time = np.where(s > within, self.ends[tracks], then + np.clip(share, 0, 1) * (now - then))
+        return time + (s - within) / speed
 
     @cached_property
     def _progress(self) -> tuple[float, Floats]:

@@ -117,3 +117,17 @@ def test_bad_options_write_nothing(
     assert report(traffic_folder, *arguments) == 2
     assert message in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_vehicles_that_stand_short_of_the_junction_have_not_crossed_it(drive, tmp_path):
+    starts = {"front": (60, 10), "back": (20, 0)}
+    vehicles = [{"id": name, "route": "DU", "s": s, "v": v} for name, (s, v) in starts.items()]
+    # The one behind stands all along, so it reaches its last position first.
+    recorder = drive({"vehicles": vehicles}, tmp_path, script=lambda *_: -2.5, until=30)
+    recorder.finish("stuck")
+    run = read_run(tmp_path)
+    tracks = read_tracks(run)
+    assert np.isnan(junction_times(run.site, tracks)).all()
+    yields = find_yields(run.site, tracks)
+    pairs = tracks.vehicle[[yields.follower, yields.leader]].T
+    assert [[run.vehicles.ids[row] for row in pair] for pair in pairs] == [["back", "front"]]

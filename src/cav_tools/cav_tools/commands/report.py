@@ -93,6 +93,7 @@ def _progress(times: list[float]) -> Iterable[float]:
 
 def main(args: argparse.Namespace) -> int:
     _check_targets(args)
+    _log.setLevel(logging.WARNING)  # the notes on its inputs were printed when it ran
     with _opened(args.source) as (run, page):
         if run.partial:
             _log.warning("%s is a partial run: it was cut short, or is still going.", args.source)
