@@ -64,6 +64,17 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
+def test_an_external_vehicle_needs_ros(tmp_path, capsys):
+    assert main(["run", "--out", str(tmp_path / "out"), "--set", "vehicles.D1.external=true"]) == 2
+    assert "D1 has external: true" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_order_that_is_not_used_gets_a_warning(caplog):
+    api.load_scenario(None, ["order=[D1,U1,L1,R1,D2,U2]"])
+    assert "only with scheduler: given" in caplog.text
+
+
 def test_the_scenario_may_follow_the_overrides(tmp_path, capsys):
     file = tmp_path / "one.yaml"
     file.write_text("vehicles: [{id: Ann, route: DU}]")

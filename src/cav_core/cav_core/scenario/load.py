@@ -115,6 +115,8 @@ def load_scenario(
     scenario = replace(scenario, junction=settings, classes=classes)
     scenario = _populate(scenario, keys, junction, notes)
     _check_scene_names(scenario, keys)
+    if scenario.order and scenario.scheduler != "given":
+        warnings.append(f"`order` is used only with scheduler: given, not {scenario.scheduler}.")
     if scenario.traffic:
         if scenario.traffic.routes and not settings.net:
             routes = keys["traffic"].mapping()["routes"]

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from cav_core.errors import InputError
 from cav_core.protocol.messages import Answers, Frame, Message, Sequence
 from cav_core.site import Site
+from cav_core.textfile import listing
 from cav_planner.onboard.fleet import Fleet
 from cav_planner.planners import find_planner
 from cav_scheduler.coordination.coordinator import Coordinator
@@ -37,7 +39,12 @@ def exchange(world: World, coordinator: Coordinator, fleet: Fleet) -> list[Messa
 
 
 def check(site: Site) -> None:
-    """Fail before anything is written if a plug-in does not load, or `exact` cannot cope."""
+    """Fail before anything is written if this cannot run in one process."""
+    if external := [each.id for each in site.scenario.vehicles if each.external]:
+        raise InputError(
+            f"vehicles: {listing(external)} has external: true, so it is driven over ROS; "
+            "launch intersection.launch.py with this scenario, or set external: false"
+        )
     find_planner(site.scenario.planner)
     coordinator = Coordinator(site)
     if site.scenario.scheduler == "exact":
