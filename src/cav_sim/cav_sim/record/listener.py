@@ -37,8 +37,14 @@ class Listener:
             if confirmed.round >= 0 and confirmed.number > self._latest:
                 self._latest = confirmed.number
                 self.rounds += 1
-                if self.order is None and self._scene.issubset(confirmed.ids):
-                    self.order = tuple(name for name in confirmed.ids if name in self._scene)
+                self._follow([name for name in confirmed.ids if name in self._scene])
+
+    def _follow(self, listed: list[str]) -> None:
+        """Keep up with the scene's order. Those no longer listed have left, and so came first."""
+        if self.order is None:
+            self.order = tuple(listed) if self._scene.issubset(listed) else None
+        elif listed != [name for name in self.order if name in listed]:
+            self.order = (*(name for name in self.order if name not in listed), *listed)
 
     def _is_new(self, name: Hashable) -> bool:
         """Messages are repeated. One that is no longer repeated is forgotten in time."""

@@ -106,4 +106,5 @@ def test_repeated_messages_are_counted_once():
     ]
     assert counts == [3, 1, 2, 1, 1]
     assert (summary["planning_mean_s"], summary["scheduling_max_s"]) == (0.5, 0.5)
-    assert (summary["order"], summary["gap"], summary["doomed"]) == (list(ids), 0.5, ["D1"])
+    assert summary["order"] == list(ids[::-1])
+    assert (summary["gap"], summary["doomed"]) == (0.5, ["D1"])
