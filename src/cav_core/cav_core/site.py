@@ -43,7 +43,7 @@ class Site:
         self.v_max = np.array([vehicle.v_max for vehicle in self.vehicles], dtype=float)
         self.a_max = np.array([vehicle.a_max for vehicle in self.vehicles], dtype=float)
         self.braking = np.array([-vehicle.a_min for vehicle in self.vehicles], dtype=float)
-        self.profiles = Profiles(self.paths, self.vehicles, self.step)
+        self.profiles = Profiles(self.paths, self.vehicles, self.step, scenario.faults.actuator_lag)
 
     def key(self, route: str, vehicle_class: str) -> int:
         """Raises KeyError for an unknown route or class."""

@@ -1,8 +1,10 @@
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from cav_core.motion.profiles import Profiles
 from cav_core.protocol.link import Link
 from cav_core.protocol.messages import Frame, States
 from cav_core.scenario import load_scenario
@@ -108,6 +110,17 @@ def test_speed_limits_in_bends_hold_under_lag(faults, step):
     assert summary["served"] > 30
 
 
+def test_a_vehicle_enters_slowly_enough_to_brake_for_a_near_limit_under_lag():
+    site, lag = Site(load_scenario()), 0.2
+    s, flat = np.array([0.0, 9.0, 200.0]), np.zeros(3)
+    path = replace(site.paths[0], s=s, x=s, y=flat, heading=flat, limit=np.array([15, 11.0, 11]))
+    (v,) = Profiles([path], site.vehicles[:1], site.step, lag).entry_speed
+    time = np.linspace(0, 2, 2001)
+    speed = v - 5 * (time - lag * (1 - np.exp(-time / lag)))
+    position = v * site.step + np.cumsum(speed) * time[1]
+    assert 10 < np.interp(9, position, speed) <= 11
+
+
 @pytest.mark.parametrize("s", [65, 75, 82, 84.5, 90])
 def test_the_default_speed_before_a_bend_allows_for_lag(s):
     summary, rows = run({"actuator_lag": 0.2}, [("a", "DR", s)], junction={"lateral_accel": 3})
@@ -143,6 +156,14 @@ def test_nobody_enters_during_an_outage_and_traffic_resumes_after_it(node):
     assert not ((entered > 15.6) & (entered < 35)).any()
     assert entered[entered > 35].min() < 38
     assert all(each[-1, 0] < 59 for each in rows.values() if each[0, 0] < 16)
+
+
+def test_the_summary_has_the_order_that_was_driven_after_a_breakdown():
+    scene = [("a", "DU", 30, 10), ("b", "LR", 0, 10)]
+    faults = {"breakdowns": [{"vehicle": "a", "time": 0.5, "duration": 20}]}
+    summary, rows = run(faults, scene, scheduler="given", order=["a", "b"])
+    assert rows["b"][-1, 0] < rows["a"][-1, 0]
+    assert summary["order"] == ["b", "a"]
 
 
 def test_those_inside_finish_without_the_scheduler():

@@ -61,7 +61,7 @@ class Profiles:
     """Indexed by key. A vehicle in free flow enters the zone as fast as it may."""
 
     def __init__(
-        self, paths: Sequence[Path], vehicles: Sequence[VehicleClass], step: float
+        self, paths: Sequence[Path], vehicles: Sequence[VehicleClass], step: float, lag: float
     ) -> None:
         pairs = list(zip(paths, vehicles, strict=True))
         self.stretches = tuple(slow_stretches(path, vehicle, step) for path, vehicle in pairs)
@@ -78,6 +78,11 @@ class Profiles:
         self.entry_speed: Floats = np.array(
             [min(v[0], self.speed(key, v[0] * step)) for key, v in enumerate(self._speed)]
         )
+        for key, vehicle in enumerate(vehicles if lag else ()):
+            start, _, limit = self.stretches[key].T
+            room = np.maximum(start - self.entry_speed[key] * step, 0)
+            in_time = np.sqrt(limit**2 - 2 * vehicle.a_min * room) + lag * vehicle.a_min
+            self.entry_speed[key] = np.maximum(in_time, limit).min(initial=self.entry_speed[key])
 
     def speed(self, key: int, s: float) -> float:
         return float(np.interp(s, self._s[key], self._speed[key]))
