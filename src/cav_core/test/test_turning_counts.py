@@ -162,6 +162,12 @@ def test_left_is_left_in_left_hand_traffic(read):
     assert rates(read(CLEAN, {"side": "left"})) == HOURLY
 
 
+def test_rows_that_name_no_movement_are_reported(read):
+    demand = read("Approach,Turn,Count\n,,veh\nNB,L,1\nNB,Peds,2\nSothbound,T,3\nEB,T,4")
+    assert rates(demand) == {"DL": 1, "LR": 4}
+    assert "'NB Peds', 'Sothbound T'" in "".join(demand.notes)
+
+
 def test_what_is_skipped_missing_or_implausible_is_said(read):
     demand = read("NBU,NBL,NBT,EBT,SBT,WBT,Bikes\n3,10,20,7732,0,NaN,1", {"arms": 3})
     assert rates(demand) == {"DL": 10, "LR": 7732}

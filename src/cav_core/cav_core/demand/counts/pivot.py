@@ -34,7 +34,9 @@ def _reader(header: Row, first: Row) -> _Reader | None:
         if movement is not None:
             column = str(labels.column(row.cell(movement)) or "")
         hourly = " (vph)" if labels.HOURLY.search(header.cell(index)) else ""
-        return column + hourly if column else ""
+        # A label that is not understood becomes a column too, which is reported as skipped.
+        written = " ".join(filter(None, map(row.cell, (movement, approach, turn))))
+        return column + hourly if column else written
 
     if movement is None and approach is not None and len(turns) > 1:
         return lambda row: [
@@ -56,7 +58,7 @@ def _widened(header: Row, body: tuple[Row, ...], read: _Reader) -> tuple[Row, ..
             if not movement:
                 continue
             counts = lines.setdefault(key, (f"{row.place} and below", {}))[1]
-            if movement in counts:
+            if movement in counts and labels.column(movement):
                 raise InputError(
                     f"{row.place}: a second count for {movement}; add them up, or tell them "
                     "apart with a TIME or an INTID column"
@@ -75,6 +77,7 @@ def _widened(header: Row, body: tuple[Row, ...], read: _Reader) -> tuple[Row, ..
 def pivoted(rows: tuple[Row, ...]) -> tuple[Row, ...]:
     """The titles, then the table with NBL, NBT... as its header; empty for any other layout."""
     for index, header in enumerate(rows[:-1][:_MOST_TITLES]):
-        if read := _reader(header, rows[index + 1]):
-            return (*rows[:index], *_widened(header, rows[index + 1 :], read))
+        for first in rows[index + 1 : index + 3]:  # a row of units may come between
+            if read := _reader(header, first):
+                return (*rows[:index], *_widened(header, rows[index + 1 :], read))
     return ()
