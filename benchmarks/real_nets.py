@@ -26,9 +26,9 @@ from cav_tools import api
 
 GRIDLOCK = 120.0  # s in which an entry lane has vehicles in the zone and none of them leaves
 COLUMNS = (
-    "net | junction | paths | table (s) | demand | veh/h/lane: signal | ours | overlaps "
-    "| longest stay (s) | longest stall (s) | routes served | SUMO: collisions / by pose "
-    "| staged crashes | lanes | ok"
+    "net | junction | paths | table (s) | demand | veh/h/lane | overlaps | longest wait (s) "
+    "| longest stall (s) | routes served | SUMO: collisions / by pose | staged crashes | lanes "
+    "| signal: veh/h/lane, longest wait | ours with that as its cap | ok"
 )
 
 
@@ -58,7 +58,6 @@ def longest_stall(run: Run) -> float:
 
 def judge(run: Run) -> tuple[list[object], bool]:
     fleet, summary = run.vehicles, run.summary
-    stay = np.nanmax(np.fmin(fleet.left, summary["end_time"]) - fleet.entered)
     served = {route for route, left in zip(fleet.route, fleet.left, strict=True) if left >= 0}
     offered = set(run.site.junction.routes)
     verdict = verify_run(run)
@@ -68,7 +67,7 @@ def judge(run: Run) -> tuple[list[object], bool]:
     return [
         round(summary["throughput"]),
         summary["overlaps"],
-        round(stay),
+        round(summary["max_head_to_leave"]),
         round(stall),
         f"{len(served)} of {len(offered)}",
         f"{len(verdict.unexplained)} / {posed}",
@@ -77,10 +76,12 @@ def judge(run: Run) -> tuple[list[object], bool]:
     ], summary["safe"] and moving and verdict.passed
 
 
-def under_a_signal(scenario: Path, rate: float) -> int:
-    """Throughput under the tuned actuated signal, with the same vehicles and arrivals."""
-    signal = {"traffic.rate": rate, "controller": "signal_actuated"}
-    return round(api.run(scenario, signal)["throughput"])
+def against_a_signal(scenario: Path, rate: float) -> tuple[list[str], bool]:
+    """The tuned actuated signal on the same arrivals, then ours with waits as long as it has."""
+    signal = api.run(scenario, {"traffic.rate": rate, "controller": "signal_actuated"})
+    ours = api.run(scenario, {"traffic.rate": rate, "search.max_wait": signal["max_head_to_leave"]})
+    cells = [f"{s['throughput']:.0f}, {s['max_head_to_leave']:.0f} s" for s in (signal, ours)]
+    return cells, ours["safe"]
 
 
 def try_junction(net: Path, node: str, folder: Path, args: argparse.Namespace) -> bool:
@@ -108,10 +109,12 @@ def try_junction(net: Path, node: str, folder: Path, args: argparse.Namespace) -
             cells, ok = [error], False
         if done.returncode:
             print(done.stderr, end="", file=sys.stderr)
-        results.append(ok and not done.returncode)
-        signal = under_a_signal(scenario, rate) if rate == max(args.rates) else ""
+        rivals, safe = (
+            against_a_signal(scenario, rate) if rate == max(args.rates) else (["", ""], True)
+        )
+        results.append(ok and safe and not done.returncode)
         verdict = "yes" if results[-1] else "NO"
-        print(*head, f"{rate:g}", signal, *cells, verdict, sep=" | ", flush=True)
+        print(*head, f"{rate:g}", *cells, *rivals, verdict, sep=" | ", flush=True)
     return all(results)
 
 
