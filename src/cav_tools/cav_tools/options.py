@@ -30,7 +30,9 @@ def reclaim_scenario(args: argparse.Namespace) -> None:
     if getattr(args, "scenario", "") is not None:
         return
     for option in _LISTS:
-        words = getattr(args, option, None) or []
+        words = getattr(args, option, None)
+        if not isinstance(words, list):
+            continue
         if found := [word for word in words[1:] if _is_scenario(word, option)]:
             args.scenario = found[-1]
             words.remove(found[-1])

@@ -64,6 +64,11 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_number_of_seeds_is_not_searched_for_a_scenario(capsys):
+    assert main(["reproduce", "--seeds", "999"]) == 2
+    assert "--seeds: got 999" in capsys.readouterr().err
+
+
 def test_an_external_vehicle_needs_ros(tmp_path, capsys):
     assert main(["run", "--out", str(tmp_path / "out"), "--set", "vehicles.D1.external=true"]) == 2
     assert "D1 has external: true" in capsys.readouterr().err
