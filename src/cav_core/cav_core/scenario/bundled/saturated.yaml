@@ -1,3 +1,3 @@
-# Ten minutes of more traffic than the paper's junction can take.
+# Ten minutes at the paper's highest demand.
 traffic:
   rate: 3000
