@@ -95,16 +95,28 @@ def _brake_then_go(
     ticks: float, bound: Floats, limits: Floats, slow: Floats, s: Floats, v: Floats, whole: bool
 ) -> int:
     """Fill in s and v from their first values. Returns the sample count, or -1 over the bound."""
-    step, drop = limits[3], limits[2] * limits[3]
+    v_max, step, length = limits[0], limits[3], limits[4]
+    gain, drop = limits[1] * step, limits[2] * step
+    here, now = s[0], v[0]
     for k in range(1, len(s)):
-        share = min(max(ticks - (k - 1), 0.0), 1.0)
-        v[k] = share * max(v[k - 1] - drop, 0.0)
-        if share < 1:
-            v[k] += (1 - share) * _top_speed(s[k - 1], v[k - 1], limits, slow)
-        s[k] = s[k - 1] + (v[k - 1] + v[k]) * step / 2
-        if not whole and s[k] > bound[min(k, len(bound) - 1)] + _AT_REST:
+        # Branches and locals: each sample waits for the last, so this loop is bound by latency.
+        if k <= ticks:
+            then = max(now - drop, 0.0)
+        else:
+            if len(slow):
+                then = _top_speed(here, now, limits, slow)
+            elif now == v_max:
+                then = v_max
+            else:
+                then = max(min(v_max, now + gain), now - drop)
+            if k - 1 < ticks:
+                share = ticks - (k - 1)
+                then = share * max(now - drop, 0.0) + (1 - share) * then
+        here, now = here + (now + then) * step / 2, then
+        s[k], v[k] = here, now
+        if not whole and here > bound[min(k, len(bound) - 1)] + _AT_REST:
             return -1
-        if s[k] >= limits[4] or (not whole and k >= len(bound)):
+        if here >= length or (not whole and k >= len(bound)):
             return k + 1
     return len(s)
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 from pathlib import Path
 
 from cav_core.scenario import load_scenario
@@ -25,6 +27,9 @@ def main(args: argparse.Namespace) -> int:
     scenario = load_scenario(args.scenario, args.set)
     out = args.out or new_run_folder(Path(args.scenario or "paper").stem)
     bag = args.storage or args.bag
+    # numba's many objects live to the end; searching them for garbage costs most of a second.
+    gc.freeze()
+    atexit.register(gc.freeze)
     summary = api.run(
         scenario, out=out, trajectories=not args.no_trajectories, bag=bag, progress=True
     )
