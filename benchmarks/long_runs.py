@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -36,6 +37,7 @@ def cav(folder: Path, duration: int, *keys: str) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=10)
+    parser.add_argument("--repeats", type=int, default=5, help="of the hour and of sumo, in turn")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -43,9 +45,12 @@ def main() -> None:
         cav(folder, 20)
         signal = load_scenario("saturated", ["traffic.duration=3600", "controller=signal_fixed"])
         (folder / "sumo").mkdir()
-        peer, _ = measure(write_case(Site(signal), folder / "sumo"))
-        hour, _ = cav(folder, 3600, *FAST)
+        sumo = write_case(Site(signal), folder / "sumo")
+        pairs = [(cav(folder, 3600, *FAST)[0], measure(sumo)[0]) for _ in range(args.repeats)]
+        hour, peer = map(statistics.median, zip(*pairs, strict=True))
+        each = ", ".join(f"{ours / theirs:.2f}" for ours, theirs in pairs)
         print(f"an hour: {hour:.1f} s, sumo {peer:.1f} s, ratio {hour / peer:.2f} (target 5)")
+        print(f"  medians of pairs whose ratios were {each}", flush=True)
         default, _ = cav(folder, 600)
         print(f"mcts + qp: {600 / default:.1f} times real time (target 5)", flush=True)
         long, peak = cav(folder, 3600 * args.hours, *FAST)
