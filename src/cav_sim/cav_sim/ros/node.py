@@ -153,7 +153,8 @@ class SimulationNode:
         tick, states = world.tick, self._encoder.states(world.states)
         answers = sum(peer.sent for peer in roster.of(Role.PLANNER) if peer.tick == tick - 1)
         self._heartbeat = replace(self._heartbeat, tick=tick, sent=answers)
-        self._replies = replies = Replies(world.states)
+        resending = not self._site.scenario.synchronous
+        self._replies = replies = Replies(world.states, self._replies, resending=resending)
         self._decoder.now = tick
         self._outputs.clock(world.time)
         self._states.publish(states)

@@ -8,13 +8,26 @@ from cav_core.protocol.messages import Answers, Controls, Message, Plan, Sequenc
 from cav_core.ros.heartbeat import Role
 from cav_sim.ros.roster import Roster
 
+_MEMORY = 100  # ticks
+
 
 class Replies:
-    def __init__(self, states: States) -> None:
-        self._tick = states.tick
+    """A repeat that was asked for may come after its tick, so `earlier` hands on what it has seen.
+
+    Where vehicles send their plans again by themselves (`resending`), each tick's copy is news.
+    """
+
+    def __init__(
+        self, states: States, earlier: Replies | None = None, *, resending: bool = False
+    ) -> None:
+        self._tick, self._resending = states.tick, resending
         rows = zip(states.ids, states.status.tolist(), strict=True)
         self._uncommanded = {vehicle for vehicle, status in rows if status != Status.LEFT}
-        self._seen: set[Hashable] = set()
+        self._seen: dict[int, set[Hashable]] = {
+            tick: names
+            for tick, names in (earlier._seen.items() if earlier else ())
+            if tick >= states.tick - _MEMORY
+        }
         self._sequences = self._plans = 0
 
     def is_new(self, message: Message) -> bool:
@@ -24,9 +37,13 @@ class Replies:
             name = message.vehicle, message.tick, message.version
         else:
             name = message if isinstance(message, Sequence | Answers) else None
-        if name in self._seen:
+        resent = self._resending and isinstance(message, Plan)
+        # One stamped ahead must not hide the true message of that tick.
+        tick = self._tick if resent else min(message.tick, self._tick)
+        seen = self._seen.setdefault(tick, set())
+        if name in seen:
             return False
-        self._seen.add(name)
+        seen.add(name)
         if message.tick == self._tick:
             self._sequences += isinstance(message, Sequence)
             self._plans += isinstance(message, Plan)
