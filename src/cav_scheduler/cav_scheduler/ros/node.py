@@ -20,6 +20,7 @@ from cav_core.ros.graph.parameters import Parameters
 from cav_core.ros.graph.process import Process
 from cav_core.ros.heartbeat import Heartbeat, Hosting, Role
 from cav_core.ros.rehearsal import rehearsal_states, variant
+from cav_core.ros.repeats import Repeats
 from cav_core.scenario.load import load_scenario
 from cav_core.site import Site
 from cav_scheduler.coordination.coordinator import Coordinator
@@ -54,26 +55,28 @@ class SchedulerNode(Follower):
 
     def _begin(self) -> None:
         self._coordinator = Coordinator(self._site)
-        self._answers: set[Answers] = set()  # of this tick
+        self._repeats = Repeats()
+        self._answers = 0  # of this tick
         self._waiting_since: float | None = None
         self._latest: Sequence | None = None
         scenario = self._site.scenario
         _log.info("Ready: %s, for the least %s.", scenario.scheduler, scenario.objective)
 
     def _hear(self, message: Message) -> None:
-        if isinstance(message, Answers) and message not in self._answers:
-            if message.tick == self._tick:
-                self._answers.add(message)
+        # A repeat would draw its own injected faults, and the run would differ from `cav run`.
+        if isinstance(message, Answers) and self._repeats.is_new(message.tick, message):
+            self._answers += message.tick == self._tick
             self._pass_on(message)
 
     def _may_open(self, opening: Heartbeat) -> bool:
-        if opening.tick != self._tick + 1 or len(self._answers) >= opening.sent:
+        if opening.tick != self._tick + 1 or self._answers >= opening.sent:
             return True
         self._waiting_since = self._waiting_since or time.monotonic()
         return time.monotonic() > self._waiting_since + _PATIENCE
 
     def _open(self, states: States) -> None:
-        self._answers, self._waiting_since = set(), None
+        self._answers, self._waiting_since = 0, None
+        self._repeats.open(states.tick)
         self._pass_on(states)
 
     def _pass_on(self, message: Message) -> None:

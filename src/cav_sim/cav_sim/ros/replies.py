@@ -6,13 +6,12 @@ from collections.abc import Hashable
 
 from cav_core.protocol.messages import Answers, Controls, Message, Plan, Sequence, States, Status
 from cav_core.ros.heartbeat import Role
+from cav_core.ros.repeats import Repeats
 from cav_sim.ros.roster import Roster
-
-_MEMORY = 100  # ticks
 
 
 class Replies:
-    """A repeat that was asked for may come after its tick, so `earlier` hands on what it has seen.
+    """`earlier` hands on what was heard in the ticks before.
 
     Where vehicles send their plans again by themselves (`resending`), each tick's copy is news.
     """
@@ -23,11 +22,8 @@ class Replies:
         self._tick, self._resending = states.tick, resending
         rows = zip(states.ids, states.status.tolist(), strict=True)
         self._uncommanded = {vehicle for vehicle, status in rows if status != Status.LEFT}
-        self._seen: dict[int, set[Hashable]] = {
-            tick: names
-            for tick, names in (earlier._seen.items() if earlier else ())
-            if tick >= states.tick - _MEMORY
-        }
+        self._repeats: Repeats = earlier._repeats if earlier else Repeats()
+        self._repeats.open(states.tick)
         self._sequences = self._plans = 0
 
     def is_new(self, message: Message) -> bool:
@@ -38,12 +34,8 @@ class Replies:
         else:
             name = message if isinstance(message, Sequence | Answers) else None
         resent = self._resending and isinstance(message, Plan)
-        # One stamped ahead must not hide the true message of that tick.
-        tick = self._tick if resent else min(message.tick, self._tick)
-        seen = self._seen.setdefault(tick, set())
-        if name in seen:
+        if not self._repeats.is_new(self._tick if resent else message.tick, name):
             return False
-        seen.add(name)
         if message.tick == self._tick:
             self._sequences += isinstance(message, Sequence)
             self._plans += isinstance(message, Plan)

@@ -63,6 +63,21 @@ class Graph:
         subscription(self.node, topic, heard.append)
         return heard
 
+    def echo(self, topic):
+        """Say each message of a topic once more, when the next one has come."""
+        from cav_core.ros.graph.endpoints import publisher, subscription
+
+        mouth, heard = publisher(self.node, topic), []
+
+        def hear(message):
+            if message not in heard:
+                if heard:
+                    mouth.publish(heard[-1])
+                heard.append(message)
+
+        subscription(self.node, topic, hear)
+        return heard
+
     def until(self, happened):
         deadline = time.monotonic() + PATIENCE
         while not (result := happened()):

@@ -45,7 +45,9 @@ def test_injected_faults_strike_just_as_in_one_process(graph):
         "scheduler=beam",
         "report=false",
     ]
+    repeated = graph.echo(topics.ANSWERS)
     assert graph.status_of(graph.launch(rate=0, set=shlex.join(overrides))) == 0
+    assert len(repeated) > 1
     assert graph.summary()["served"] > 0
     expected = in_process(graph.folder, overrides)
     assert (graph.folder / "run/trajectories.csv").read_text() == expected
