@@ -10,6 +10,7 @@ import numpy as np
 from cav_core.arrays import Floats, Ints, kernel
 from cav_core.geometry.path import Path
 from cav_core.scenario.settings import VehicleClass
+from cav_core.scenario.start import approach_speeds
 
 _CELLS = 2048
 
@@ -80,9 +81,8 @@ class Profiles:
         )
         for key, vehicle in enumerate(vehicles if lag else ()):
             start, _, limit = self.stretches[key].T
-            room = np.maximum(start - self.entry_speed[key] * step, 0)
-            in_time = np.sqrt(limit**2 - 2 * vehicle.a_min * room) + lag * vehicle.a_min
-            self.entry_speed[key] = np.maximum(in_time, limit).min(initial=self.entry_speed[key])
+            speeds = approach_speeds(limit, start - self.entry_speed[key] * step, vehicle, lag)
+            self.entry_speed[key] = speeds.min(initial=self.entry_speed[key])
 
     def speed(self, key: int, s: float) -> float:
         return float(np.interp(s, self._s[key], self._speed[key]))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cav_core.arrays import Floats
 from cav_core.geometry.junction import Junction
 from cav_core.geometry.path import Path
 from cav_core.scenario.settings import SceneVehicle, VehicleClass
@@ -13,15 +14,18 @@ from cav_core.scenario.settings import SceneVehicle, VehicleClass
 _TOUCH = 1e-6  # m; boxes that only touch do not overlap
 
 
+def approach_speeds(limit: Floats, room: Floats, vehicle: VehicleClass, lag: float) -> Floats:
+    """The speeds from which full braking, `lag` late, gets down to each limit within its room."""
+    in_time = np.sqrt(limit**2 - 2 * vehicle.a_min * np.maximum(room, 0.0)) + lag * vehicle.a_min
+    return np.maximum(in_time, limit)
+
+
 def highest_speed(path: Path, s: float, vehicle: VehicleClass, lag: float = 0.0) -> float:
     """The speed at `s` from which full braking just keeps to every limit ahead, despite `lag`."""
     first = max(int(np.searchsorted(path.s, s, side="right")) - 1, 0)
     limit = path.limit[first:]
-    ahead = np.maximum(path.s[first : first + len(limit)] - s, 0.0)
-    reachable = np.maximum(
-        np.sqrt(limit**2 - 2 * vehicle.a_min * ahead) + lag * vehicle.a_min, limit
-    )
-    return float(reachable.min(initial=vehicle.v_max))
+    ahead = path.s[first : first + len(limit)] - s
+    return float(approach_speeds(limit, ahead, vehicle, lag).min(initial=vehicle.v_max))
 
 
 def first_overlap(
