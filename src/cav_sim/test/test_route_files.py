@@ -153,7 +153,7 @@ def test_packed_and_resaved_files_read_alike(read):
     [
         (b'<!DOCTYPE r [<!ENTITY a "b">]><routes/>', "entity declarations"),
         (b'<routes><vehicle id="a"', "cut short"),
-        (gzip.compress(b"<routes/>")[:-6], "truncated"),
+        (gzip.compress(b"<routes/>", mtime=0)[:-6], "truncated"),
         (b"<net/>", "not a route file"),
         ("", "no vehicle, trip or flow"),
         ('<vehicle id="a" depart="0"><route edges="x y"/></vehicle>', "for this net"),
