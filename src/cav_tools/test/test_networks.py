@@ -90,6 +90,16 @@ def test_two_who_make_the_same_u_turn_do_not_touch(tmp_path):
     assert summary["served"] >= 10
 
 
+def test_nobody_makes_an_emergency_stop_for_one_who_merges_as_planned(tmp_path):
+    api.run("corridor", {"network.seed": 904, "network.duration": 80}, out=tmp_path)
+    limits = {row["vehicle"]: float(row["a_min"]) for row in rows(tmp_path / "vehicles.csv")}
+    speeds = {}
+    for row in rows(tmp_path / "trajectories.csv"):
+        name, v = row["vehicle"], float(row["v"])
+        assert (v - speeds.get(name, v)) / 0.1 > limits[name] - 0.01, row
+        speeds[name] = v
+
+
 def test_trajectories_agree_with_their_speeds(corridor):
     own = [row for row in rows(corridor / "trajectories.csv") if row["vehicle"] == "bus.0"]
     s, v, x = (np.array([float(row[name]) for row in own]) for name in "svx")

@@ -24,6 +24,7 @@ SPEED_MODES = {False: 0b011111, True: 0b100111}
 # Outside, it changes lanes as SUMO likes, and when asked takes a gap but does not brake for one.
 _LANE_MODES = {False: 0b011101010101, True: 0}
 _BEFORE_LINE = 0.2  # m
+_OWN_PACE = -1.0  # as a speed, it hands the pedals back to SUMO's driver
 
 
 class Drivers:
@@ -63,7 +64,7 @@ class Drivers:
             self._crossings[name].obey(messages)
 
     def command(self) -> None:
-        """SUMO keeps a speed until it gets another, or -1."""
+        """SUMO keeps a speed until it gets another, and brakes for it no harder than `decel`."""
         step, set_speed = self._city.step, self._vehicle.setSpeed
         for trip in self._trips.values():
             speed, kind = trip.command, trip.kind
@@ -73,12 +74,12 @@ class Drivers:
                 speed = min(speed, trip.speed_to_stop_at(trip.line, step))
             if trip.stalled:
                 speed = 0.0
-            if speed < fastest or trip.presses_on:
-                set_speed(trip.id, min(speed, fastest))
-                trip.commanded = True
-            elif trip.commanded:
-                set_speed(trip.id, -1)
-                trip.commanded = False
+            if speed >= fastest:
+                # Left alone, SUMO's driver makes an emergency stop for one who merges as planned.
+                speed = fastest if trip.presses_on or trip.modes[0] else _OWN_PACE
+            if speed != trip.told:
+                set_speed(trip.id, speed)
+                trip.told = speed
             trip.command, trip.presses_on = math.inf, False
 
     def _read(self) -> None:

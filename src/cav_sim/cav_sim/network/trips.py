@@ -36,7 +36,7 @@ class Trip:
     line: float = math.inf  # the distance that it must be able to stop at
     command: float = math.inf  # the most that its next speed may be
     presses_on: bool = False  # it goes that fast if that is safe, whatever SUMO's driver would like
-    commanded: bool = False  # SUMO still holds a speed of ours
+    told: float = -1.0  # the speed of ours that SUMO holds, if not negative
     modes: tuple[bool, bool] = (False, False)  # ignores right of way; keeps its lane
     stalled: bool = False
 
