@@ -74,7 +74,10 @@ class Rules:
         self.has_priority: Flags = self.crosses & ~self.apart[zone.lane]
         equal = False if street.alongside is None else street.alongside[np.ix_(route, route)]
         self.has_priority &= ~self.by_lane(self.touch & ~(self.gives_way.T | equal))
-        # Likewise: where it is out of that traffic's way, and how soon a green brings that there.
+        # By key: the lanes in which it waits for a gap on green.
+        oncoming = self.by_lane(self.gives_way) & ~self.apart[zone.lane]
+        self.oncoming: list[list[int]] = [np.flatnonzero(row).tolist() for row in oncoming]
+        # By key and lane: where it is out of that lane's way, and how soon a green brings it there.
         self.clear = -self._least(-self.leave, self.touch)
         self.soonest = self._soonest()
         self.walk_clear = clear_of(zone, crosswalks)

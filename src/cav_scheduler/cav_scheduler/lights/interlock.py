@@ -38,8 +38,6 @@ class Interlock:
         self._over = [np.flatnonzero(row).tolist() for row in rules.over]
         self._turning_point = (rules.turning_point + _PAST_TURNING_POINT + noise).tolist()
         self._permissive = rules.permissive[rules.route].tolist()
-        oncoming = rules.by_lane(rules.gives_way) & ~rules.apart[zone.lane]
-        self._oncoming = [np.flatnonzero(row).tolist() for row in oncoming]
         # By lane: its fastest key, which stands for whoever is just out of sight.
         lanes = (np.flatnonzero(zone.lane == lane) for lane in range(rules.lanes))
         self._unseen = [int(keys[zone.v_max[keys].argmax()]) for keys in lanes]
@@ -61,7 +59,7 @@ class Interlock:
     def _waits_for(self, user: User) -> set[int]:
         """The lanes in which a driver may yet wait for a gap."""
         undecided = (key for key in user.keys if not self._is_bound(user, key))
-        return {lane for key in undecided for lane in self._oncoming[key]}
+        return {lane for key in undecided for lane in self._rules.oncoming[key]}
 
     def _hold_yellow_for(self, user: User) -> None:
         """A driver who waits to turn takes its own red for everyone's, so it never comes first."""
@@ -88,12 +86,14 @@ class Interlock:
         cabinet, lane, key = self._cabinet, user.lane, user.keys[0]
         if user.s - self._noise > self._line[key]:
             return True
+        # A green may begin and have its end fixed between two looks.
+        if user.judged_green != cabinet.green_at[lane]:
+            user.judged_green, user.may_come = cabinet.green_at[lane], None
         braked = user.s + user.v**2 / (2 * self._stopping[key]) - self._line[key]
         # One who was certain to enter keeps its rank until it is certain not to.
         certain = user.rank != UNRANKED and user.v > _AT_REST and user.may_come is not True
         cannot_stop = braked > (-self._noise if certain else self._noise)
         if cabinet.is_open(lane):
-            user.may_come = None
             return cannot_stop
         if user.may_come and cannot_stop:
             cabinet.hold_yellow(lane)

@@ -5,8 +5,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from cav_core.people.rules import Rules
 from cav_core.protocol.people import UNRANKED
 from cav_scheduler.lights.cabinet import Cabinet
@@ -24,8 +22,7 @@ class Turner(NamedTuple):
 
 class Turners:
     def __init__(self, rules: Rules, cabinet: Cabinet) -> None:
-        self._cabinet = cabinet
-        self._oncoming = [np.flatnonzero(row).tolist() for row in rules.by_lane(rules.gives_way)]
+        self._cabinet, self._oncoming = cabinet, rules.oncoming
         self._waits_from = (rules.turning_point - _NEAR * rules.zone.scale).tolist()
         self._since: dict[User, float] = {}
 

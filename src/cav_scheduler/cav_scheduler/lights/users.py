@@ -32,6 +32,7 @@ class User:
     rank: int = UNRANKED
     on_green: bool = False  # its grant rests on its own green
     may_come: bool | None = None  # whether it may pass the green that is ending; None: not judged
+    judged_green: float = -math.inf  # when that green began
     runs: bool = False  # it cannot stop for a red
     claims: bool = False  # it runs the red, or turns and can no longer stop where it would wait
     clearing: bool = False  # a driver with a rank whose red has come
