@@ -25,7 +25,7 @@ _NO_GRANT = Grant(UNRANKED, False)
 _FORESIGHT = 0.5  # s over which a vehicle aims for a speed
 _RUN_UP = 10.0  # m before its line, where one waits that has long to wait
 _ROLLING = 0.6  # of its planned braking, with which it slows for that
-_STANDOFF = 5.0  # s, after which a vehicle gives its grant back and goes by its own sensors
+_STANDOFF = 2.0  # s, after which a vehicle gives its grant back and goes by its own sensors
 _AT_REST = 0.1  # m/s
 _SPARE = 0.3  # m that comfort keeps from every bound, so that the braking test seldom acts
 

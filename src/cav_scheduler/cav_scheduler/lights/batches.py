@@ -12,7 +12,7 @@ from cav_core.people.rules import WALKING, Rules
 from cav_scheduler.lights.kerbs import Kerb
 from cav_scheduler.lights.users import Users
 
-RESERVE = 19.0  # s of a pedestrian's cap: for a least green, a yellow and the last to clear
+RESERVE = 21.0  # s of a pedestrian's cap: for a least green, a yellow and the last to clear
 _AHEAD = 5.0  # s before that at which the search hears of it, at the latest
 _MEMORY = 120.0  # s over which the flow is averaged
 _LOST = 8.0  # s of a stop beyond the crossing itself: the yellow, stepping off and starting up

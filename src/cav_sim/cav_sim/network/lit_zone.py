@@ -20,6 +20,7 @@ from cav_sim.network.survey import vehicle_type
 from cav_sim.people.exchange import Seen
 from cav_sim.people.helm import Helm, Orders
 from cav_sim.people.perception import Perception
+from cav_sim.sumo_zone.road import keeping_priority
 
 # It keeps its limits and its distance from what is ahead on its own lanes, but no right of way.
 _COMMANDED = 0b100111
@@ -147,13 +148,12 @@ class LitZone:
         if (colours, walk) != self._shown:
             self._shown, letters = (colours, walk), colours + walk
             for light, heads in self._heads.items():
-                state = list(self._sumo.trafficlight.getRedYellowGreenState(light))
+                state = list(before := self._sumo.trafficlight.getRedYellowGreenState(light))
                 for index, source, green in heads:
                     colour = "G" if source < 0 else letters[source]
-                    # A yellow keeps its green's right of way.
-                    yellow = "Y" if green == "G" else "y"
-                    state[index] = green if colour in "Gg" else yellow if colour == "y" else colour
-                self._sumo.trafficlight.setRedYellowGreenState(light, "".join(state))
+                    state[index] = green if colour in "Gg" else colour
+                shown = keeping_priority(before, "".join(state))
+                self._sumo.trafficlight.setRedYellowGreenState(light, shown)
 
     def _wire(self) -> dict[str, list[tuple[int, int, str]]]:
         """By light, for each of our links: its index, whose colour it shows, and its kind of green.

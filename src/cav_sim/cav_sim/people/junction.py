@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pathlib
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -58,12 +57,11 @@ class AmongPeople:
 
     def assemble(self) -> tuple[MixedZone, MixedExchange]:
         rules = rules_of(self.ground)
-        return MixedZone(self.ground, rules), MixedExchange(rules, self.ground.site.scenario)
+        return MixedZone(self.ground), MixedExchange(rules, self.ground.site.scenario)
 
 
 class MixedZone:
-    def __init__(self, ground: Ground, rules: Rules) -> None:
-        self._yellows = ["Yy"[gives_way] for gives_way in rules.permissive.tolist()]
+    def __init__(self, ground: Ground) -> None:
         self._ground, self._site = ground, (site := ground.site)
         scenario, traffic, faults = site.scenario, site.scenario.traffic, site.scenario.faults
         duration, seed = (traffic.duration, traffic.seed) if traffic else (None, 0)
@@ -139,12 +137,7 @@ class MixedZone:
         # Otherwise no driver is to make up for a fault of ours.
         self._zone.road.keeps_clear = fallen_back
         self._fallen_back += fallen_back
-        self._zone.obey([self._for_sumo(each) for each in said if isinstance(each, Lights)])
-
-    def _for_sumo(self, lights: Lights) -> Lights:
-        """Under its plain yellow nobody has the right of way, and its drivers can collide."""
-        pairs = zip(lights.colours, self._yellows, strict=True)
-        return replace(lights, colours="".join([y if c == "y" else c for c, y in pairs]))
+        self._zone.obey([each for each in said if isinstance(each, Lights)])
 
     def truth(self) -> Truth:
         return self._zone.truth()._replace(states=self._states)

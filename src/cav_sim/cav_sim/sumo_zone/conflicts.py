@@ -17,6 +17,7 @@ from cav_record.verify.network import GiveWay
 from cav_sim.sumo_zone.sweep import Sweep
 
 _LEAST_BAY = 1.0  # m for a full-size car
+_BLIND = 1.5  # m: drivers stop up to 1 m short of a waiting point, and a corner swings back
 _ONCOMING = math.cos(math.radians(135))
 
 
@@ -100,7 +101,20 @@ class Conflicts:
         first = np.where(together, self.start, np.inf).min(axis=1)
         waits = self.across & (together & yields).any(axis=1)
         waits &= first > _LEAST_BAY * self._zone.scale
-        return [at - 0.01 if wait else None for at, wait in zip(first.tolist(), waits, strict=True)]
+        return [
+            self._in_sight(movement, at - 0.01) if waits[movement] else None
+            for movement, at in enumerate(first.tolist())
+        ]
+
+    def _in_sight(self, movement: int, wait: float) -> float:
+        """SUMO's drivers lose sight of one who has just left their lane for another way, and pull
+        up to the line, into its corner. So its tail waits before the line, or well past it."""
+        zone, entry = self._zone, self._paths[movement].entry
+        if sum(path.entry == entry for path in self._paths) > 1:
+            for length in sorted({each.length for each in zone.vehicles}, reverse=True):
+                if 0 < wait - length < _BLIND * zone.scale:
+                    wait = length
+        return wait
 
     def _rules(self, yields: Flags, waits: list[float | None]) -> dict[str, GiveWay]:
         zone, paths, rules = self._zone, self._paths, {}

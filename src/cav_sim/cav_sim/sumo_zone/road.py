@@ -71,6 +71,12 @@ def light_state(routes: Sequence[SumoRoute], colours: str, links: int) -> str:
     return "".join(state)
 
 
+def keeping_priority(before: str, state: str) -> str:
+    """A yellow keeps its green's right of way. Under SUMO's plain one, drivers can collide."""
+    pairs = zip(before, state, strict=True)
+    return "".join(["Y" if now == "y" and then in "GY" else now for then, now in pairs])
+
+
 @dataclass(slots=True, eq=False)
 class Car:
     name: str  # in SUMO
@@ -154,9 +160,10 @@ class Road:
         """One of SUMO's letters for each movement and each crosswalk, in place of its programme."""
         if (colours, walk) != (self._colours, self._walk):
             self._colours, self._walk = colours, walk
-            api, (light,) = self.sumo.trafficlight, self._lights
-            links = len(api.getRedYellowGreenState(light)) - len(walk)
-            api.setRedYellowGreenState(light, light_state(self._routes, colours, links) + walk)
+            (light,) = self._lights
+            before = self.sumo.trafficlight.getRedYellowGreenState(light)
+            state = light_state(self._routes, colours, len(before) - len(walk)) + walk
+            self.sumo.trafficlight.setRedYellowGreenState(light, keeping_priority(before, state))
 
     def admit(self, arrival: Arrival, key: int, now: float) -> Car | None:
         """Let it in at the highest safe speed, unless that is below the pace of the one ahead."""

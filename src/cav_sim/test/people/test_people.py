@@ -11,11 +11,16 @@ import pytest
 from cav_core.errors import InputError
 from cav_core.people.crosswalks import Crosswalk
 from cav_core.people.drivers import Roster
-from cav_core.protocol.people import Others, Walkers
+from cav_core.protocol.people import UNRANKED, Others, Walkers
 from cav_core.scenario import load_scenario
 from cav_core.site import Site
 from cav_planner.guided.leaders import Ours, Pairs, leaders
+from cav_scheduler.lights.cabinet import Cabinet
+from cav_scheduler.lights.interlock import Interlock
 from cav_scheduler.lights.kerbs import Kerbs
+from cav_scheduler.lights.users import User, Users
+from cav_sim.people.junction import rules_of
+from cav_sim.sumo_zone.ground import Ground
 from cav_tools import api
 from towns import crossroads
 
@@ -137,7 +142,7 @@ def test_an_automated_vehicle_and_a_turning_driver_do_not_wait_for_each_other(ro
 def test_a_driver_who_waits_to_turn_gets_no_red_before_the_oncoming_lane(tmp_path):
     """It would set off into the oncoming traffic."""
     keys = {"traffic.rate": 373, "traffic.automated": 0.5, "traffic.seed": 11}
-    api.run("street", QUICK | keys | {"traffic.duration": 200, "scheduler": "beam"}, out=tmp_path)
+    api.run("street", QUICK | keys | {"traffic.duration": 400, "scheduler": "beam"}, out=tmp_path)
     run, events = api.read_run(tmp_path), changes(tmp_path)
     assert (run.summary["sumo_collisions"], run.summary["body_overlaps"]) == (0, 0)
     oncoming = {"DL": "UD", "UR": "DU", "LU": "RL", "RD": "LR"}
@@ -151,6 +156,28 @@ def test_a_driver_who_waits_to_turn_gets_no_red_before_the_oncoming_lane(tmp_pat
     }
     assert "yellow" in {own for own, _ in colours}
     assert {other for own, other in colours if own == "red"} <= {"red"}
+
+
+def test_a_green_that_is_ended_as_it_begins_ranks_the_drivers_who_will_pass_it():
+    rules = rules_of(Ground(Site(load_scenario("people"))))
+    cabinet, users = Cabinet(rules), Users(rules, 0.0)
+    interlock = Interlock(rules, cabinet, users, 0.0)
+    driver = users.vehicles["d"] = User("d", [0], int(rules.zone.lane[0]), 40.0, 13.0, 0, 0)
+    interlock.update()
+    assert driver.rank == UNRANKED
+    interlock.open(driver.lane)
+    interlock.close(driver.lane)
+    assert interlock.is_sealed(driver.lane) is False
+    assert interlock.ranked == [driver]
+
+
+def test_a_driver_does_not_pull_up_into_the_corner_of_one_who_waits_to_turn():
+    keys = {"traffic.rate": 373, "traffic.automated": 0.25, "traffic.seed": 26}
+    keys |= {"traffic.duration": 120, "scheduler": "beam"}
+    assert api.run("street", QUICK | keys)["body_overlaps"] == 0
+    site = Site(load_scenario("street"))
+    for route, at in Ground(site).conflicts.waiting_points().items():
+        assert at - site.junction.routes[route].inner[0] == pytest.approx(4.5)
 
 
 def test_one_who_waits_on_the_end_of_the_next_crosswalk_does_not_hold_it():
@@ -254,9 +281,11 @@ def test_what_cannot_run_among_people_is_refused(keys, message):
         api.Simulation("people", keys)
 
 
-def test_drivers_keep_their_right_of_way_on_yellow():
+@pytest.mark.parametrize("controller", ["bilevel", "signal_actuated"])
+def test_drivers_keep_their_right_of_way_on_yellow(controller):
     states = set()
-    with api.Simulation("people", BUSY | {"traffic.duration": 60}) as simulation:
+    keys = {"traffic.duration": 60, "controller": controller, "signal.tune": False}
+    with api.Simulation("people", BUSY | keys) as simulation:
         while not simulation.done:
             simulation.step()
             (light,) = libsumo.trafficlight.getIDList()
