@@ -16,7 +16,7 @@ import numpy as np
 from cav_core.motion.bounds import FAR
 from cav_core.scenario import load_scenario
 from cav_core.settings import Scenario
-from cav_core.site import Site
+from cav_core.site import ClosedSite, Site
 from cav_planner.planners.program import SOLVERS, Program, arguments, matrices, solve
 from cav_planner.planners.qp import program
 from cav_planner.planners.task import NO_FLOOR, UNBOUNDED, Course, Task
@@ -73,7 +73,7 @@ def against_ipopt(site: Site, paper: bool) -> None:
 
 def table_seconds(scenario: dict[str, object]) -> float:
     """For the exact table and the planners' one, with an empty cache."""
-    site = Site(load_scenario(scenario))
+    site = ClosedSite(load_scenario(scenario))
     with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
         return seconds(lambda: (site.exact_frontiers, site.frontiers))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -43,12 +43,18 @@ class ControlZone(Zone):
     @cached_property
     def table(self) -> Table:
         """The exact conflicts by (leader's key, follower's key), with no margin."""
-        return self._collisions(map(exact_track, self.driven, self.vehicles))
+        return self._collisions(lambda key: exact_track(self.driven[key], self.vehicles[key]))
 
-    def _collisions(self, tracks: Iterable[Track]) -> Table:
+    def _collisions(self, track: Callable[[int], Track]) -> Table:
         check_size(self)
-        grown = [track.grown(self.tracking_allowance(key)) for key, track in enumerate(tracks)]
-        return collision_table(grown, _TABLE_TOLERANCE * self.scale)
+        keys = self._driving()
+        grown = [track(key).grown(self.tracking_allowance(key)) for key in keys]
+        table = collision_table(grown, _TABLE_TOLERANCE * self.scale)
+        return {(keys[first], keys[second]): found for (first, second), found in table.items()}
+
+    def _driving(self) -> list[int]:
+        """The keys that vehicles can have, and so those that the tables cover."""
+        return list(range(len(self.keys)))
 
     @cached_property
     def margin(self) -> float:
@@ -62,13 +68,13 @@ class ControlZone(Zone):
 
     @cached_property
     def _modelled(self) -> Table:
-        tracks = [
-            padded_track(path, self.vehicles[key], self.profiles.strides(key, self.step))
-            for key, path in enumerate(self.driven)
-        ]
+        def track(key: int) -> Track:
+            strides = self.profiles.strides(key, self.step)
+            return padded_track(self.driven[key], self.vehicles[key], strides)
+
         return {
             pair: tuple(replace(each, frontier=self._frontier(*pair, each)) for each in conflicts)
-            for pair, conflicts in self._collisions(tracks).items()
+            for pair, conflicts in self._collisions(track).items()
         }
 
     def _frontier(self, leader: int, follower: int, conflict: Conflict) -> Frontier:

@@ -74,3 +74,21 @@ class Site(ControlZone):
         """The routes and classes that the scenario's vehicles may have."""
         scene = {(each.route, each.vehicle_class) for each in self.scenario.vehicles}
         return scene | taken(read_demand(self.scenario, self.junction))
+
+
+class ClosedSite(Site):
+    """For a run to which nobody is added. Classes that none of its vehicles has cost no tables."""
+
+    @cached_property
+    def _in_use(self) -> set[str]:
+        if len(self.classes) == 1 or in_sumo(self.scenario):
+            return set(self.classes)  # perception may take a vehicle for one of any class
+        return {name for _, name in self._taken()} or set(self.classes)
+
+    def _driving(self) -> list[int]:
+        return [key for key, (_, name) in enumerate(self.keys) if name in self._in_use]
+
+    def key(self, route: str, vehicle_class: str) -> int:
+        if vehicle_class not in self._in_use:
+            raise KeyError((route, vehicle_class))
+        return super().key(route, vehicle_class)

@@ -13,7 +13,7 @@ from cav_core.protocol.streets import Streets
 from cav_core.protocol.truth import Truth
 from cav_core.scenario import load_scenario
 from cav_core.settings import Scenario, Search
-from cav_core.site import Site
+from cav_core.site import ClosedSite, Site
 from cav_planner.planners.task import Task
 from cav_record.runs.reader import read_run
 from cav_record.runs.recorder import Recorder
@@ -124,7 +124,9 @@ class Simulation(Run):
             recorded, assemble, others = network_run(scenario, out, trajectories, bag, progress)
             super().__init__(recorded, timed(assemble), [self._latest, *others])
             return
-        self._site = site or Site(scenario)
+        # A plug-in's own world may add vehicles of any class.
+        closed = methods.chosen(scenario, "controller").built_in
+        self._site = site or (ClosedSite if closed else Site)(scenario)
         setup = set_up(self._site)
         recorder = Recorder(
             self._site, None if out is None else Path(out), trajectories=trajectories

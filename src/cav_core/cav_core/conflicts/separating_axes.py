@@ -26,8 +26,7 @@ class _Box(NamedTuple):
 class Sampled(NamedTuple):
     """One side of the grid."""
 
-    boxes: Boxes
-    s: Floats
+    boxes: Floats  # a row for each sample, with the fields of a box
     stride: float  # the most that a point of the box moves from one sample to the next
 
 
@@ -57,6 +56,20 @@ def _box(track: Boxes, s: float) -> _Box:
 
 
 @kernel
+def sample(track: Boxes, s: Floats) -> Floats:
+    rows = np.empty((len(s), 6))
+    for i in range(len(s)):
+        for column, value in enumerate(_box(track, s[i])):
+            rows[i, column] = value
+    return rows
+
+
+@kernel
+def _row(rows: Floats, i: int) -> _Box:
+    return _Box(rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3], rows[i, 4], rows[i, 5])
+
+
+@kernel
 def _depth(a: _Box, b: _Box) -> float:
     """Least overlap over the four axes; if negative, the boxes are at least that far apart."""
     dx, dy = b.x - a.x, b.y - a.y
@@ -75,12 +88,11 @@ def near_runs(a: Sampled, b: Sampled, reach: float) -> Ints:
 
     Boxes that are far apart cannot be near for many samples to come, and those are skipped.
     """
-    boxes_b = [_box(b.boxes, s) for s in b.s]
     runs, i = [(0, 0, 0)], 0
-    while i < len(a.s):
-        box, j, first, spare = _box(a.boxes, a.s[i]), 0, -1, np.inf
-        while j < len(b.s):
-            apart = -_depth(box, boxes_b[j]) - reach
+    while i < len(a.boxes):
+        box, j, first, spare = _row(a.boxes, i), 0, -1, np.inf
+        while j < len(b.boxes):
+            apart = -_depth(box, _row(b.boxes, j)) - reach
             if apart < 0 and first < 0:
                 first = j
             elif apart >= 0 and first >= 0:
@@ -90,7 +102,7 @@ def near_runs(a: Sampled, b: Sampled, reach: float) -> Ints:
             skipped = int(max(apart, 0.0) / 2 / b.stride)
             spare, j = min(spare, apart - skipped * b.stride), j + 1 + skipped
         if first >= 0:
-            runs.append((i, first, len(b.s) - 1))
+            runs.append((i, first, len(b.boxes) - 1))
         i += 1 + int(max(spare, 0.0) / a.stride)
     return np.array(runs)[1:].copy()
 

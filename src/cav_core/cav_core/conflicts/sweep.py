@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from shapely.geometry import LineString
@@ -15,6 +16,7 @@ from cav_core.conflicts.separating_axes import (
     extents,
     lower_edge,
     near_runs,
+    sample,
     touching,
 )
 from cav_core.conflicts.tracks import Track
@@ -24,9 +26,11 @@ _CELLS_PER_BOX = 16
 _PARALLEL = 1e-9  # rad
 
 
-def _grid(track: Track, cell: float, before: float) -> Floats:
+@lru_cache(maxsize=64)
+def _grid(track: Track, cell: float, before: float) -> tuple[Floats, Sampled]:
     length = track.path.length
-    return np.linspace(-before, length, math.ceil((length + before) / cell) + 1)
+    s = np.linspace(-before, length, math.ceil((length + before) / cell) + 1)
+    return s, Sampled(sample(track.boxes, s), track.sway * cell)
 
 
 def _band(leader: Track, follower: Track, grids: tuple[Floats, Floats], cells: Ints) -> Band:
@@ -75,10 +79,10 @@ def sweep_pair(a: Track, b: Track, tolerance: float) -> tuple[list[Conflict], li
     cell = min(a.box_length, b.box_length) / _CELLS_PER_BOX
     # Starting outside the zone lets a frontier say "not yet" to a vehicle that wants to enter.
     before = a.box_length + b.box_length
-    grids = _grid(a, cell, before), _grid(b, cell, before)
+    (on_a, side_a), (on_b, side_b) = _grid(a, cell, before), _grid(b, cell, before)
+    grids = on_a, on_b
     # No overlap, however thin, is further than this from the middle of its cell.
-    sides = Sampled(a.boxes, grids[0], a.sway * cell), Sampled(b.boxes, grids[1], b.sway * cell)
-    runs = near_runs(*sides, (a.sway + b.sway) * cell / 2)
+    runs = near_runs(side_a, side_b, (a.sway + b.sway) * cell / 2)
     groups = touching(runs)
     a_leads, b_leads = [], []
     for group in np.unique(groups):

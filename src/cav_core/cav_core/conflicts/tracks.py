@@ -84,6 +84,29 @@ def exact_track(path: Path, vehicle: VehicleClass) -> Track:
     return _track(path, path.s, ones * vehicle.box_length / 2, ones * vehicle.box_width / 2)
 
 
+def _bends_between(path: Path, start: Floats, end: Floats) -> Flags:
+    """Whether it does anything but go straight ahead."""
+    ahead = np.diff(path.s) * np.exp(1j * path.heading[:-1])
+    off = np.abs(np.diff(path.x + 1j * path.y) - ahead) + np.abs(np.diff(path.heading))
+    count = np.r_[0.0, np.cumsum(off > _UNCHANGED)]
+    return np.asarray(np.interp(start, path.s, count) < np.interp(end, path.s, count))
+
+
+def _swing(
+    path: Path, s: Floats, stride: Floats, half_length: float, half_width: float
+) -> tuple[Floats, Floats]:
+    """How far along and across itself the box strays, between two ticks that are a stride apart."""
+    pose = np.array(path.pose(s))
+    cos, sin = np.cos(pose[2]), np.sin(pose[2])
+    longer, wider = np.zeros(len(s)), np.zeros(len(s))
+    for share in _SHARES:
+        before, after = path.pose(s - share * stride), path.pose(s + (1 - share) * stride)
+        dx, dy, turn = (1 - share) * np.array(before) + share * np.array(after) - pose
+        longer = np.maximum(longer, np.abs(dx * cos + dy * sin) + half_width * np.abs(turn))
+        wider = np.maximum(wider, np.abs(dy * cos - dx * sin) + half_length * np.abs(turn))
+    return longer, wider
+
+
 def padded_track(path: Path, vehicle: VehicleClass, strides: tuple[Floats, Floats]) -> Track:
     """The box, grown where the path bends so that it also covers poses interpolated between ticks.
 
@@ -94,14 +117,9 @@ def padded_track(path: Path, vehicle: VehicleClass, strides: tuple[Floats, Float
     s = np.linspace(0, path.length, math.ceil(path.length / vehicle.box_length * _SAMPLES_PER_BOX))
     here = np.interp(s, *strides)
     stride = np.maximum(np.interp(s - here, *strides), np.interp(s + here, *strides)).clip(here)
-    pose = np.array(path.pose(s))
-    cos, sin = np.cos(pose[2]), np.sin(pose[2])
-    longer, wider = np.zeros(len(s)), np.zeros(len(s))
-    for share in _SHARES:
-        before, after = path.pose(s - share * stride), path.pose(s + (1 - share) * stride)
-        dx, dy, turn = (1 - share) * np.array(before) + share * np.array(after) - pose
-        longer = np.maximum(longer, np.abs(dx * cos + dy * sin) + half_width * np.abs(turn))
-        wider = np.maximum(wider, np.abs(dy * cos - dx * sin) + half_length * np.abs(turn))
+    turns = _bends_between(path, s - stride, s + stride)
+    longer, wider = np.zeros((2, len(s)))
+    longer[turns], wider[turns] = _swing(path, s[turns], stride[turns], half_length, half_width)
     bends = np.convolve(longer + wider > 1e-9, [1, 1, 1], "same") > 0
     knots = np.union1d(path.s, s[bends])
     knots = knots[np.r_[np.diff(knots) > 1e-9, True]]
