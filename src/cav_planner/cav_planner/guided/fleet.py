@@ -88,9 +88,10 @@ class GuidedFleet:
         for k in standing:
             name, its = ids[k], row[own == k]
             # Behind one who has cut in and must wait, a grant would hold up everyone for good.
-            if far[k] < rules.line[key[k]] and (others.rank[its] == UNRANKED).any():
+            outside = far[k] < rules.line[key[k]]
+            if outside and (others.rank[its] == UNRANKED).any():
                 self._given_back.add(name)
-            elif self._is_standoff(key[k], others, its):
+            elif self._is_standoff(key[k], outside, others, its):
                 self._facing[name] = since.get(name, states.tick)
                 if (states.tick - self._facing[name]) * step > _STANDOFF:
                     self._given_back.add(name)
@@ -122,11 +123,13 @@ class GuidedFleet:
         self._commanded = dict(zip(ids, command.tolist(), strict=True))
         return Controls(states.tick, ids, command, np.full(len(ids), -1.0), safe < top - 1e-6)
 
-    def _is_standoff(self, key: int, others: Others, rows: Ints) -> bool:
-        """All in its way stand, among them a driver from another lane, who may wait for it."""
+    def _is_standoff(self, key: int, outside: bool, others: Others, rows: Ints) -> bool:
+        """All in its way stand, and a driver may be waiting for it: one from another lane who is
+        among them, or any who needs a red for the green that its grant holds open."""
         rows = rows[others.s[rows] < self._rules.leave[others.key[rows], key]]
         across = others.human[rows] & self._rules.touch[others.key[rows], key]
-        return bool(across.any() and (others.v[rows] < _AT_REST).all())
+        awaited = across.any() or (outside and len(rows))
+        return bool(awaited and (others.v[rows] < _AT_REST).all())
 
     def _comfortable(self, bounded: _Bounded, s: Floats, v: Floats, release: Floats) -> Floats:
         """The same test, with gentle braking and a long step, and the timetable."""

@@ -158,6 +158,14 @@ def test_a_driver_who_waits_to_turn_gets_no_red_before_the_oncoming_lane(tmp_pat
     assert {other for own, other in colours if own == "red"} <= {"red"}
 
 
+def test_grants_behind_two_drivers_who_wait_to_turn_do_not_hold_their_greens_for_good():
+    keys = {"traffic.rate": 285, "traffic.automated": 0.75, "traffic.seed": 31}
+    keys |= {"traffic.pedestrians": 120, "traffic.duration": 160, "scheduler": "beam"}
+    summary = api.run("street", QUICK | keys)
+    assert summary["served"] > 30
+    assert summary["pedestrian_max_wait"] < 60
+
+
 def test_a_green_that_is_ended_as_it_begins_ranks_the_drivers_who_will_pass_it():
     rules = rules_of(Ground(Site(load_scenario("people"))))
     cabinet, users = Cabinet(rules), Users(rules, 0.0)
