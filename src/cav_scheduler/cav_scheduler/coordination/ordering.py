@@ -21,6 +21,8 @@ from cav_scheduler.search.problem import Problem
 
 # Searches aim below the cap on waiting, because plans run a little later than schedules.
 _AIM = 0.85
+# Where the zone cannot drain within the cap, they aim at this many times what that takes.
+_FOR_PLATOONS = 1.25
 # A search that knows nothing of due times is overruled when this share of the cap is left.
 _URGENT = 0.3
 # A comfortable stop from the zone's edge may end just past the waiting point. Doing without this
@@ -211,9 +213,15 @@ class Ordering:
 
 
 def _attainable(problem: Problem, cap: float) -> Problem:
-    """Where the cap is out of reach, aim just below the longest wait, so that lanes share it."""
-    worst = cap + (releases(problem, problem.incumbent) - problem.due).max()
-    return replace(problem, due=problem.due + _AIM * worst - cap) if _AIM * worst > cap else problem
+    """Where the cap is out of reach, all lanes share a wait that follows what the junction can do.
+
+    The least wait would mean the shortest platoons, and so the longest queues outside.
+    """
+    release = releases(problem, problem.incumbent)
+    draining = (release + problem.trip)[np.isfinite(problem.due)].max(initial=0.0)
+    worst = cap + (release - problem.due).max()
+    aim = max(_AIM * worst, _FOR_PLATOONS * draining if draining > cap else cap)
+    return replace(problem, due=problem.due + aim - cap) if aim > cap else problem
 
 
 def _flaw(problem: Problem, order: np.ndarray) -> str | None:
