@@ -1,4 +1,4 @@
-"""Many vehicles under faults, alone and together: no contact, no deadlock, and what it costs."""
+"""What each fault costs in throughput, and what it does without protection. See also soak.py."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ DURATION, WARMUP = 400, 100
 LONGEST_SILENCE = 45  # s in which nobody leaves; faults here last 10 s, and a trip 14 s
 
 
-def outages(every: int) -> list[dict[str, Any]]:
-    times = range(every // 2, DURATION - 30, every)
+def outages(every: int, duration: int) -> list[dict[str, Any]]:
+    times = range(every // 2, duration - 30, every)
     return [{"node": "scheduler", "time": time, "duration": 10} for time in times]
 
 
@@ -36,7 +36,7 @@ MILD = {"loss": 0.1, "delay": 0.1}
 
 def trial(faults: dict[str, Any], rate: int, seed: int, protection: str = "on") -> dict[str, Any]:
     if "outages" in faults:
-        faults = {**faults, "outages": outages(3600 // faults["outages"])}
+        faults = {**faults, "outages": outages(3600 // faults["outages"], DURATION)}
     scenario = {
         "scheduler": "beam",
         "planner": "envelope",
@@ -44,15 +44,20 @@ def trial(faults: dict[str, Any], rate: int, seed: int, protection: str = "on") 
         "faults": {**faults, "seed": seed},
         "traffic": {"rate": rate, "duration": DURATION, "warmup": WARMUP, "seed": seed},
     }
-    simulation, departures = api.Simulation(scenario), [0.0]
+    return watched(scenario)
+
+
+def watched(scenario: dict[str, Any], out: Path | None = None) -> dict[str, Any]:
+    """The run's summary, with whether there was a `deadlock`."""
+    simulation, departures = api.Simulation(scenario, out=out), [0.0]
     while not simulation.done:
         simulation.step()
         if (simulation.states.status == Status.LEFT).any():
             departures.append(simulation.time)
     summary = simulation.finish()
-    silence = max(b - a for a, b in itertools.pairwise([*departures, DURATION]))
+    silence = max(b - a for a, b in itertools.pairwise([*departures, simulation.time]))
     deadlock = summary["status"] != "finished" or silence > LONGEST_SILENCE
-    if protection == "on" and (deadlock or summary["overlaps"]):
+    if scenario["protection"] == "on" and (deadlock or not summary["safe"]):
         print(f"FAILED: {scenario}", flush=True)
     return {**summary, "deadlock": deadlock}
 
@@ -76,7 +81,6 @@ def draw(throughput: dict[str, float], file: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vehicles", type=int, default=100_000, help="to serve under faults")
     parser.add_argument("--seed", type=int, default=101)
     parser.add_argument("--figure", type=Path)
     parser.add_argument("--jobs", type=int)
@@ -85,9 +89,6 @@ def main() -> int:
     saturated |= {"loss and delay 0.1": (MILD, "on"), "all at once": (WORST, "on")}
     controls = {"no protection": ({}, "off"), "protection alone": ({}, "on")}
     controls |= {f"unprotected {key}": ({key: value}, "off") for key, value in WORST.items()}
-    # Every combination of the worst faults, at a demand below and one near what they allow.
-    subsets = [keys for size in range(1, 7) for keys in itertools.combinations(WORST, size)]
-    mixes = zip(itertools.cycle(subsets), itertools.cycle((1200, 1800)), itertools.count(args.seed))
     results, throughput = [], {}
     with ProcessPoolExecutor(args.jobs) as pool:
         started = {
@@ -104,24 +105,8 @@ def main() -> int:
                 f"{result['overlaps']} box and {result['body_overlaps']} body overlaps",
                 flush=True,
             )
-        if args.figure:
-            draw(throughput, args.figure)
-        while sum(result["served"] for result in results) < args.vehicles:
-            batch = [
-                pool.submit(
-                    trial,
-                    {"repeat": 0.1 * (seed % 3 == 0), **{k: WORST[k] for k in keys}},
-                    rate,
-                    seed,
-                )
-                for keys, rate, seed in itertools.islice(mixes, 8)
-            ]
-            results += [future.result() for future in batch]
-            totals = {
-                name: sum(result[name] for result in results)
-                for name in ("served", "overlaps", "body_overlaps", "limit_violations", "deadlock")
-            }
-            print(f"{len(results)} runs: {totals}", flush=True)
+    if args.figure:
+        draw(throughput, args.figure)
     return int(any(not r["safe"] or r["overlaps"] or r["deadlock"] for r in results))
 
 
