@@ -13,18 +13,20 @@ from cav_scheduler.search.queues import lay_out
 MAX_PARTIAL_ORDERS = 50_000  # of one length
 MAX_STEPS = 2_000_000_000
 
-_FIRST_WIDTH = 32
+_FIRST_WIDTH = 100
 
 
 def search(problem: Problem, settings: Search) -> Ints:
     queues = lay_out(problem)
     # A good order to start from lets the bound cut most of the others.
     good = improve(queues, queues.incumbent, _FIRST_WIDTH)
-    best = prove(queues, good, MAX_PARTIAL_ORDERS, MAX_STEPS)
+    # Delay only breaks a makespan's ties. Proving that too would keep far more partial orders.
+    proven = queues._replace(weight=0 * queues.weight) if queues.makespan else queues
+    best = prove(proven, good, MAX_PARTIAL_ORDERS, MAX_STEPS)
     if best is None:
         raise InputError(
             f"scheduler: 'exact' cannot order {len(problem.ids)} vehicles on "
             f"{len(queues.start) - 1} lanes within its limits ({MAX_PARTIAL_ORDERS:,} partial "
             f"orders of one length, {MAX_STEPS:,} steps); use 'beam' or 'mcts', or fewer vehicles"
         )
-    return queues.vehicle[best]
+    return queues.vehicle[improve(queues, best, _FIRST_WIDTH) if queues.makespan else best]

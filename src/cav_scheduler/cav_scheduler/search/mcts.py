@@ -1,7 +1,8 @@
 """Monte Carlo tree search with bounds, dominance and informed rollouts.
 
-It starts from the beam's order. A branch is closed once its lower bound cannot beat the best order
-seen, or another node dominates it, so a small tree is soon exhausted and its order optimal.
+It starts from a wide beam's order. A branch is closed once its lower bound cannot beat the best order
+seen, or another node dominates it, so a small tree is soon exhausted and its order optimal. A
+large one is given up once it has stopped yielding better orders.
 """
 
 from __future__ import annotations
@@ -27,6 +28,8 @@ from cav_scheduler.search.queues import (
 )
 
 BATCH = 250  # iterations between looks at the clock
+_WIDER = 4  # times `beam_width`; it gains more than the iterations that it costs
+_PATIENCE = 0.1  # of the iterations, without a better order
 _EXPLORATION = 0.5
 _NOISE = 0.5  # seconds by which a rollout may misjudge who can go soonest
 _UNTRIED, _CLOSED = 0, -1  # in place of a child
@@ -45,7 +48,7 @@ class _Tree(NamedTuple):
 
 def search(problem: Problem, settings: Search) -> Ints:
     queues = lay_out(problem)
-    first = improve(queues, queues.incumbent, settings.beam_width)
+    first = improve(queues, queues.incumbent, _WIDER * settings.beam_width)
     return queues.vehicle[grow(queues, first, settings)]
 
 
@@ -56,12 +59,14 @@ def grow(queues: Queues, places: Ints, settings: Search) -> Ints:
         return best
     tree = _plant(queues, settings.iterations + 2)
     limit = to_beat(score(queues, releases_of(queues, best)))
-    batch = settings.iterations if settings.deadline is None else BATCH
-    for done in range(0, settings.iterations, max(batch, 1)):
-        count = min(batch, settings.iterations - done)
+    gained = 0  # the iterations after which the best order last changed
+    for done in range(0, settings.iterations, BATCH):
+        count, before = min(BATCH, settings.iterations - done), limit
         limit = _iterate(queues, tree, best, limit, count, (settings.seed + done) % 2**32)
+        gained = done + count if limit < before else gained
+        stale = done + count - gained >= _PATIENCE * settings.iterations
         late = settings.deadline is not None and time.perf_counter() - began > settings.deadline
-        if late or limit == -np.inf:
+        if stale or late or limit == -np.inf:
             break
     return best
 
