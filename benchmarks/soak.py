@@ -20,8 +20,9 @@ import yaml
 from faults import CURVES, outages, watched
 
 DURATION = 900
-STEPS = 0.1, 0.2, 0.2, 0.2, 0.2  # s; the longer leaves more to the braking test, and costs half
-PAPER, STREET = 0.7, 0.1  # shares of the runs; real junctions have the rest
+FINE = 0.1  # of the runs take steps of 0.1 s; the rest take 0.2 s, at half the cost
+PAPER, STREET = 0.75, 0.05  # of the runs; real junctions have the rest
+EASED = 0.07  # of the demand for each kind of fault, which costs capacity
 FLAWS = "overlaps", "body_overlaps", "limit_violations", "deadlock"
 _KEPT = 20  # one run in so many
 
@@ -43,10 +44,10 @@ def place(draw: random.Random, nets: list[str]) -> tuple[str, dict, tuple[int, i
         street = yaml.safe_load((files("cav_core.scenario") / "bundled/street.yaml").read_bytes())
         return "street", street, (400, 800)
     if lot < STREET + PAPER or not nets:
-        return "the paper's", {}, (1000, 1600)
+        return "the paper's", {}, (1100, 1600)
     net, _, node = draw.choice(nets).partition(":")
     keys = {"junction": {"net": str(Path(net).resolve()), "id": node}}
-    return Path(net).parent.name.removeprefix("sumo_"), keys, (300, 650)
+    return Path(net).parent.name.removeprefix("sumo_"), keys, (350, 650)
 
 
 def drawn(seed: int, nets: list[str]) -> tuple[str, dict]:
@@ -56,13 +57,14 @@ def drawn(seed: int, nets: list[str]) -> tuple[str, dict]:
     faults = {key: draw.choice(values) for key, values in kinds}
     if "outages" in faults:
         faults["outages"] = outages(3600 // faults["outages"], DURATION)
-    traffic = {"rate": draw.randint(*demands), "duration": DURATION, "seed": seed}
+    rate = round(draw.randint(*demands) * (1 - EASED * len(kinds)))
+    traffic = {"rate": rate, "duration": DURATION, "seed": seed}
     traffic |= {"left": draw.choice((0, 0.1, 0.2)), "right": draw.choice((0.2, 0.4))}
     return name, keys | {
         "scheduler": "beam",
         "planner": "envelope",
         "protection": "on",
-        "step": draw.choice(STEPS),
+        "step": 0.1 if draw.random() < FINE else 0.2,
         "report": False,
         "faults": faults | {"repeat": draw.choice((0, 0, 0.1)), "seed": seed},
         "traffic": keys.get("traffic", {}) | traffic,
