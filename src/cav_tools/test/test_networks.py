@@ -90,6 +90,19 @@ def test_two_who_make_the_same_u_turn_do_not_touch(tmp_path):
     assert summary["served"] >= 10
 
 
+def test_two_who_turn_round_at_a_dead_end_do_not_touch(tmp_path):
+    link = '<connection from="wc" to="cw" fromLane="0" toLane="0"/>'
+    (tmp_path / "u.con.xml").write_text(f"<connections>{link}</connections>")
+    demand = '<vType id="t" length="4.3" minGap="1.5"/>'
+    demand += flow("wc", "cw", 1, type="t", departSpeed="max")
+    nodes, edges = {"c": (0, 0), "w": ARMS["w"]}, {"w c": 1, "c w": 1}
+    config = town(tmp_path, nodes, edges, demand, end=50, options=["-x", "u.con.xml"])
+    assert api.run(config, {"controller": "right_of_way"})["body_overlaps"] > 0
+    summary = api.run(config, {"network.junctions": "all"})
+    assert (summary["safe"], summary["body_overlaps"]) == (True, 0)
+    assert summary["served"] >= 10
+
+
 def test_nobody_makes_an_emergency_stop_for_one_who_merges_as_planned(tmp_path):
     api.run("corridor", {"network.seed": 904, "network.duration": 80}, out=tmp_path)
     limits = {row["vehicle"]: float(row["a_min"]) for row in rows(tmp_path / "vehicles.csv")}

@@ -58,6 +58,11 @@ def has_conflicts(node: Any) -> bool:
     return any(node.areFoes(a, b) for a, b in combinations(numbers, 2))
 
 
+def _is_turning_place(node: Any) -> bool:
+    """A dead end. SUMO's drivers follow each other round it so closely that they can touch."""
+    return {link.getDirection().lower() for link in _links(node)} == {"t"}
+
+
 def _obstacle(node: Any) -> str | None:
     if node.getType().startswith("rail"):
         return "it is a railway signal or a level crossing"
@@ -167,8 +172,10 @@ class _Joiner:
 
 
 def divide(net: Any, junctions: tuple[str, ...], kinds: Kinds, join: bool = True) -> Division:
-    """`junctions` is signals, all or ids. Without `join`, each is a zone of its own."""
+    """`junctions` is signals, all or ids. Without `join`, each is a zone with lights."""
     wanted = dict.fromkeys(_asked_for(net, junctions))
+    if join and junctions == ("all",):
+        wanted |= dict.fromkeys(filter(_is_turning_place, net.getNodes()))
     by_light: dict[str, list[Any]] = {}
     for node in net.getNodes():
         for light in lights(node):
