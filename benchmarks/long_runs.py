@@ -34,6 +34,18 @@ def cav(folder: Path, duration: int, *keys: str) -> tuple[float, float]:
     return measure([*command, "--out", str(out), "--set", f"traffic.duration={duration}", *keys])
 
 
+def against_sumo(folder: Path, repeats: int, *keys: str) -> float:
+    """Prints the ratio, and returns our seconds for an hour."""
+    signal = load_scenario("saturated", ["traffic.duration=3600", "controller=signal_fixed", *keys])
+    sumo = write_case(Site(signal), Path(tempfile.mkdtemp(dir=folder)))
+    pairs = [(cav(folder, 3600, *FAST, *keys)[0], measure(sumo)[0]) for _ in range(repeats)]
+    hour, peer = map(statistics.median, zip(*pairs, strict=True))
+    each = ", ".join(f"{ours / theirs:.2f}" for ours, theirs in pairs)
+    print("an hour", *keys, f"{hour:.1f} s, sumo {peer:.1f} s: {hour / peer:.2f} (target 1.5)")
+    print(f"  medians of pairs whose ratios were {each}", flush=True)
+    return hour
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=10)
@@ -43,16 +55,10 @@ def main() -> None:
         folder = Path(name)
         cav(folder, 20, *FAST)
         cav(folder, 20)
-        signal = load_scenario("saturated", ["traffic.duration=3600", "controller=signal_fixed"])
-        (folder / "sumo").mkdir()
-        sumo = write_case(Site(signal), folder / "sumo")
-        pairs = [(cav(folder, 3600, *FAST)[0], measure(sumo)[0]) for _ in range(args.repeats)]
-        hour, peer = map(statistics.median, zip(*pairs, strict=True))
-        each = ", ".join(f"{ours / theirs:.2f}" for ours, theirs in pairs)
-        print(f"an hour: {hour:.1f} s, sumo {peer:.1f} s, ratio {hour / peer:.2f} (target 5)")
-        print(f"  medians of pairs whose ratios were {each}", flush=True)
+        against_sumo(folder, args.repeats, "traffic.left=0", "traffic.right=0")
+        hour = against_sumo(folder, args.repeats)
         default, _ = cav(folder, 600)
-        print(f"mcts + qp: {600 / default:.1f} times real time (target 5)", flush=True)
+        print(f"mcts + qp: {600 / default:.1f} times real time (target 100)", flush=True)
         long, peak = cav(folder, 3600 * args.hours, *FAST)
         print(
             f"{args.hours} hours: {long / hour:.2f} times one (target {1.1 * args.hours:g}), "

@@ -1,4 +1,4 @@
-"""Whether 1500 veh/h/lane holds real time over ROS, with a subscriber to the markers and TF.
+"""Whether 3000 veh/h/lane holds real time over ROS, with a subscriber to the markers and TF.
 
 scripts/env python benchmarks/ros_real_time.py [--duration 600] [name:=value ...]
 """
@@ -21,7 +21,7 @@ def cpu_seconds(system):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--duration", type=float, default=600)
-    parser.add_argument("--demand", type=float, default=1500, help="veh/h/lane")
+    parser.add_argument("--demand", type=float, default=3000, help="veh/h/lane")
     args, rest = parser.parse_known_args()
     keys = f"rate: {args.demand}, duration: {args.duration}, warmup: {min(100, args.duration / 3)}"
     clock, markers, figures = [], [], {}

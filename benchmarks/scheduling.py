@@ -118,13 +118,17 @@ def plain_python(problem: Problem, settings: Search) -> Ints:
     return np.array(best[1])
 
 
-def measure(search: Searcher, problems: list[Problem]) -> tuple[np.ndarray, float]:
-    """Each problem's cost, and the mean CPU time in ms."""
+def measure(search: Searcher, problems: list[Problem]) -> tuple[np.ndarray, np.ndarray]:
+    """Each problem's cost, and its CPU time in ms."""
     search(problems[0], Search(iterations=1))
-    began = time.process_time()
-    orders = [search(problem, Search()) for problem in problems]
-    spent = 1000 * (time.process_time() - began) / len(problems)
-    return np.array([cost(*each) for each in zip(problems, orders, strict=True)]), spent
+    rows = []
+    for problem in problems:
+        began = time.process_time()
+        order = search(problem, Search())
+        spent = 1000 * (time.process_time() - began)
+        rows.append((cost(problem, order), spent))
+    costs, times = np.transpose(rows)
+    return costs, times
 
 
 def compare(title: str, problems: list[Problem]) -> float:
@@ -133,7 +137,8 @@ def compare(title: str, problems: list[Problem]) -> float:
     results = {name: measure(f, problems) for name, f in {**searches, "tree": tree_alone}.items()}
     optimum = results["exact"][0]
     above = {name: 100 * np.mean(found / optimum - 1) for name, (found, _) in results.items()}
-    cells = (f"{name} {above[name]:.2f}% {ms:.2f} ms" for name, (_, ms) in results.items())
+    cells = [f"{name} {above[name]:.2f}% {ms.mean():.2f} ms" for name, (_, ms) in results.items()]
+    cells[0] += f", 95% within {np.percentile(results['exact'][1], 95):.0f} (target 100)"
     print(f"{title:<30}" + " | ".join(cells), flush=True)
     return float(above["mcts"])
 
@@ -154,10 +159,10 @@ def main() -> int:
         problems = traffic_problems(left, right, args.problems)
         size = np.mean([len(problem.ids) for problem in problems])
         compare(f"saturated {left} / {right}, n = {size:.0f}", problems)
-    _, plain = measure(plain_python, scenes[12][:5])
+    plain = measure(plain_python, scenes[12][:5])[1].mean()
     print(f"10,000 iterations for 12 vehicles in plain Python: {plain:.0f} ms")
     for name, note in (("mcts_paper", "the same algorithm"), ("mcts", "stops when exhausted")):
-        _, ms = measure(SEARCHES[name], scenes[12][:5])
+        ms = measure(SEARCHES[name], scenes[12][:5])[1].mean()
         print(f"  {name} ({note}): {ms:.2f} ms, {plain / ms:.0f} times as fast (target {SPEED_UP})")
         met &= plain / ms >= SPEED_UP
     print("All targets met." if met else "A target was missed.")

@@ -12,7 +12,7 @@ from cav_core.protocol.occupancy import windows
 from cav_core.protocol.precedence import leaders, levels
 from cav_core.scenario import load_scenario
 from cav_core.settings import JunctionSettings, Scenario
-from cav_core.site import Site
+from cav_core.site import ClosedSite, Site
 
 CONFLICT_MODELS = methods.built_in("conflicts")
 
@@ -180,3 +180,15 @@ def test_long_arms_only_move_the_conflicts_along(site):
         assert moved == pytest.approx(near.frontier.at(s), abs=0.03)
     s = np.arange(10.0, 1990.0)
     assert s - far[tuple(keys(site, "DU", "DU"))][0].frontier.at(s) == pytest.approx(8, abs=0.002)
+
+
+def test_a_closed_site_has_tables_for_the_classes_in_use_and_refuses_the_rest(site):
+    classes = {"classes": {"bus": {}, "lorry": {}}, "traffic": {"rate": 600}}
+    closed = ClosedSite(load_scenario(classes))
+    cars = [closed.key(*pair) for pair in site.keys]
+    assert {key for pair in closed.table for key in pair} == set(cars)
+    assert closed.headway[np.ix_(cars, cars)] == pytest.approx(site.headway)
+    with pytest.raises(KeyError):
+        closed.key("DU", "bus")
+    mixed = ClosedSite(load_scenario(classes, ["traffic.mix={car: 0.9, bus: 0.1}"]))
+    assert mixed.conflicts(mixed.key("DU", "bus"), mixed.key("LR", "car"))

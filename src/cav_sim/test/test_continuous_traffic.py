@@ -151,3 +151,11 @@ def test_a_spawned_vehicle_joins_a_scene():
 @pytest.mark.parametrize("step", [0.5, 0.7, 1.0])
 def test_long_steps_are_safe_between_ticks(step):
     assert run(traffic(100, {"step": step}, rate=3000))["served"] > 100
+
+
+def test_a_cap_that_is_out_of_reach_does_not_break_up_the_platoons():
+    usual, hopeless = (
+        run(traffic(180, {"search": {"max_wait": cap}}, rate=4000, right=0)) for cap in (60, 10)
+    )
+    assert hopeless["max_head_to_leave"] < usual["max_head_to_leave"] + 1
+    assert hopeless["throughput"] > 0.9 * usual["throughput"]

@@ -48,7 +48,7 @@ class RunProgress:
                 now = self._running()
                 text = f"{now.time:.0f} s simulated, {now.served} served"
                 if now.time == 0:
-                    text = "Preparing (the first run also compiles, which takes a minute)"
+                    text = "Preparing (the first run also compiles, for about half a minute)"
                 update(description=text, completed=now.time if self._timed else now.served)
                 if not terminal:
                     print(text, file=sys.stderr)

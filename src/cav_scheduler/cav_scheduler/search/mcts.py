@@ -1,8 +1,8 @@
 """Monte Carlo tree search with bounds, dominance and informed rollouts.
 
-It starts from a wide beam's order. A branch is closed once its lower bound cannot beat the best order
-seen, or another node dominates it, so a small tree is soon exhausted and its order optimal. A
-large one is given up once it has stopped yielding better orders.
+It starts from a wide beam's order. A branch is closed once its lower bound cannot beat the best
+order seen, or another node dominates it, so a small tree is soon exhausted and its order optimal.
+A large one is given up once it has stopped yielding better orders.
 """
 
 from __future__ import annotations
