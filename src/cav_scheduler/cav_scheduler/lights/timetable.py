@@ -102,6 +102,8 @@ class Timetable:
         # A pedestrian's cap stands, even where that of the vehicles is out of reach.
         promised = np.where(lane >= rules.lanes, problem.due, np.nan)
         order = self._search(problem, promised) if len(key) > 1 else problem.incumbent
+        # Once it is due, no number of late vehicles outweighs it.
+        order = order[np.argsort(~(promised[order] <= 0), kind="stable")]
         times = now + releases(problem, order)
         turns = list(map(Turn, everyone, key.tolist(), times.tolist(), (times - to_line).tolist()))
         self.turns = [turns[place] for place in order.tolist()]

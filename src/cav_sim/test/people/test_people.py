@@ -166,6 +166,12 @@ def test_grants_behind_two_drivers_who_wait_to_turn_do_not_hold_their_greens_for
     assert summary["pedestrian_max_wait"] < 60
 
 
+def test_pedestrians_who_are_due_go_before_vehicles_that_are_later_still():
+    keys = {"traffic.rate": 600, "traffic.automated": 0.25, "traffic.pedestrians": 120}
+    keys |= {"traffic.duration": 300, "search.max_wait": 15, "people.max_wait": 40}
+    assert api.run("street", QUICK | keys | {"scheduler": "beam"})["pedestrian_max_wait"] < 40
+
+
 def test_a_green_that_is_ended_as_it_begins_ranks_the_drivers_who_will_pass_it():
     rules = rules_of(Ground(Site(load_scenario("people"))))
     cabinet, users = Cabinet(rules), Users(rules, 0.0)
