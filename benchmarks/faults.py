@@ -13,7 +13,7 @@ from cav_core.protocol.messages import Status
 from cav_tools import api
 
 DURATION, WARMUP = 400, 100
-LONGEST_SILENCE = 45  # s in which nobody leaves; faults here last 10 s, and a trip 14 s
+LONGEST_SILENCE = 45  # s in which nobody leaves; faults here last 10 s
 
 
 def outages(every: int, duration: int) -> list[dict[str, Any]]:
@@ -49,13 +49,15 @@ def trial(faults: dict[str, Any], rate: int, seed: int, protection: str = "on") 
 
 def watched(scenario: dict[str, Any], out: Path | None = None) -> dict[str, Any]:
     """The run's summary, with whether there was a `deadlock`."""
-    simulation, departures = api.Simulation(scenario, out=out), [0.0]
+    simulation, departures = api.Simulation(scenario, out=out), []
     while not simulation.done:
         simulation.step()
         if (simulation.states.status == Status.LEFT).any():
             departures.append(simulation.time)
     summary = simulation.finish()
-    silence = max(b - a for a, b in itertools.pairwise([*departures, simulation.time]))
+    # Counted from the first to leave, since a slow junction takes that long to cross.
+    times = [*(departures or [0.0]), simulation.time]
+    silence = max(b - a for a, b in itertools.pairwise(times))
     deadlock = summary["status"] != "finished" or silence > LONGEST_SILENCE
     if scenario["protection"] == "on" and (deadlock or not summary["safe"]):
         print(f"FAILED: {scenario}", flush=True)
