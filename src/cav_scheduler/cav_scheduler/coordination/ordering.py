@@ -171,7 +171,9 @@ class Ordering:
     def best(self, problem: Problem, promised: Floats | None = None) -> Ints:
         """`promised` holds due times that stand whatever the cap on waiting, or NaN."""
         scheduler, settings = self.policy.scheduler, self.policy.search
-        problem = _attainable(problem, _AIM * settings.max_wait)
+        # Another search's order may be slow to drain only because it starves a lane.
+        stretch = _FOR_PLATOONS if "heeds_due_times" in scheduler.traits else 0.0
+        problem = _attainable(problem, _AIM * settings.max_wait, stretch)
         if promised is not None:
             problem = replace(problem, due=np.where(np.isnan(promised), problem.due, promised))
         if scheduler.built_in:
@@ -212,7 +214,7 @@ class Ordering:
         return blocked
 
 
-def _attainable(problem: Problem, cap: float) -> Problem:
+def _attainable(problem: Problem, cap: float, stretch: float) -> Problem:
     """Where the cap is out of reach, all lanes share a wait that follows what the junction can do.
 
     The least wait would mean the shortest platoons, and so the longest queues outside.
@@ -220,7 +222,7 @@ def _attainable(problem: Problem, cap: float) -> Problem:
     release = releases(problem, problem.incumbent)
     draining = (release + problem.trip)[np.isfinite(problem.due)].max(initial=0.0)
     worst = cap + (release - problem.due).max()
-    aim = max(_AIM * worst, _FOR_PLATOONS * draining if draining > cap else cap)
+    aim = max(_AIM * worst, stretch * draining if draining > cap else cap)
     return replace(problem, due=problem.due + aim - cap) if aim > cap else problem
 
 

@@ -107,11 +107,11 @@ def test_a_run_is_verified_after_its_map_has_gone(tmp_path, capsys):
     assert "on the net's own lanes" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["OpenStreetMap", "OpenDRIVE"])
-def test_a_map_alone_is_a_network_with_random_trips(files, name):
+@pytest.mark.parametrize(("name", "turning_places"), [("OpenStreetMap", 4), ("OpenDRIVE", 0)])
+def test_a_map_alone_is_a_network_with_random_trips(files, name, turning_places):
     summary = api.run({"network": {"net": files[name], "duration": 60, "scale": 5}})
     assert (summary["safe"], summary["body_overlaps"]) == (True, 0)
-    assert len(summary["network"]["zones"]) == 1
+    assert len(summary["network"]["zones"]) == 1 + turning_places
     assert summary["served"] >= 3
 
 
