@@ -124,6 +124,11 @@ class ControlZone(Zone):
         return self._pack(self._modelled) if self._crossing_gap else self.frontiers
 
     @cached_property
+    def last_resort(self) -> Frontiers:
+        """Those, and whatever else a command must respect though plans do not foresee it."""
+        return self.guard_frontiers
+
+    @cached_property
     def exact_frontiers(self) -> Frontiers:
         """What a vehicle keeps to when it is too close or too fast for the model's margins."""
         return self._pack(self.table)

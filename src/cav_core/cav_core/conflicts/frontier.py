@@ -37,6 +37,10 @@ class Frontier:
         before, last = self.leader < end, np.interp(end, self.leader, self.follower)
         return Frontier(np.r_[self.leader[before], end], np.r_[self.follower[before], last])
 
+    def continued(self, distance: float) -> Frontier:
+        """This frontier, with both driving on in one lane after it."""
+        return Frontier(*(np.r_[s, s[-1] + distance] for s in (self.leader, self.follower)))
+
     def held(self, hold: float, until: float) -> Frontier:
         """This frontier, with the follower also kept at `hold` until the leader is at `until`."""
         hold = min(hold, float(self.follower[0]))

@@ -120,6 +120,17 @@ class StreetZone(ControlZone):
             for pair, found in self.table.items()
         }
 
+    @cached_property
+    def last_resort(self) -> Frontiers:
+        """A leader does not vanish where its path ends: it may come to rest on the road beyond."""
+        table, beyond = dict(self._modelled), float((self.v_max**2 / (2 * self.braking)).max())
+        for (leader, follower), found in self._modelled.items():
+            if self.paths[leader].exit == self.paths[follower].exit:
+                *others, last = sorted(found, key=lambda conflict: conflict.leader[1])
+                last = replace(last, frontier=last.frontier.continued(beyond))
+                table[leader, follower] = *others, last
+        return self._pack(table)
+
     def conflicts(self, leader: int, follower: int) -> tuple[Conflict, ...]:
         return super().conflicts(self._shape[leader], self._shape[follower])
 

@@ -99,13 +99,13 @@ class BrakingTest:
         zone = self._zone
         self._actuators.reset(slot, 0.0)
         worst = self._worst_case(Own.one(slot, key, 0.0, zone.profiles.entry_speed[key]))
-        bound = self._bounds(zone.guard_frontiers, tick, worst, self._yields_of(worst))[0]
+        bound = self._bounds(zone.last_resort, tick, worst, self._yields_of(worst))[0]
         return min(s, -kernels.excess(self._braking(worst), 1, bound))
 
     def limit(self, tick: int, vehicles: Own, wanted: Floats) -> Floats:
         zone, worst = self._zone, self._worst_case(vehicles)
         braking = zone.braking[vehicles.key]
-        bounds = self._bounds(zone.guard_frontiers, tick, worst, self._yields_of(worst))
+        bounds = self._bounds(zone.last_resort, tick, worst, self._yields_of(worst))
         top = np.maximum(worst.v + wanted * zone.step, 0.0)
         safe = kernels.safe_speeds(bounds, worst.s, worst.v, top, braking, zone.step)
         # Where nothing passes, full braking is what the last command that passed relied on.

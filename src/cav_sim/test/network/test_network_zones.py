@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cav_core.errors import InputError
+from cav_core.motion.bounds import BrakingFollowers, BrakingLeaders, behind_braking
 from cav_core.protocol.allowances import Allowances
 from cav_core.protocol.messages import States
 from cav_core.scenario import load_scenario
@@ -124,3 +125,15 @@ def test_a_turn_at_an_acute_corner_is_a_hairpin_though_it_is_no_u_turn(tmp_path)
     built = city(town(tmp_path, nodes, edges, CARS), "network.junctions=all")
     ways = [each.way for each in built.zone("c").layouts.values()]
     assert {way.edges for way in ways if way.turns_back} == {("nc", "cw"), ("wc", "cn")}
+
+
+def test_the_braking_test_follows_a_leader_who_would_come_to_rest_beyond_the_zone():
+    zone = city("corridor").zone("market")
+    key = int(zone.v_max.argmax())
+    s, braking, one = zone.length[key] - 1, zone.braking[[key]], np.ones(1)
+    keys, back = np.array([key]), (s - 15) * one
+    follower = BrakingFollowers(keys, back, back, 14 * one, braking, 14 * one)
+    leader = BrakingLeaders(np.array([0]), keys, s * one, 9 * one, braking, 0 * one)
+    (bound,) = behind_braking(zone.last_resort, follower, leader, zone.step, 60)
+    rest = s + 9**2 / (2 * braking[0])
+    assert rest - 2 * zone.vehicles[key].gap < bound[-1] < rest - zone.vehicles[key].length
