@@ -2,7 +2,6 @@
 
     python benchmarks/signal_capacity.py [SCENARIO | NET:JUNCTION ...] [--set traffic.left=0]
 
-A signal has no cap on waiting, so coordination also runs with the signal's longest wait as its cap.
 Each cell is veh/h/lane and the longest wait, as means over the seeds. Exits 1 if a run is unsafe.
 """
 
@@ -42,7 +41,6 @@ def compare(place: str, args: argparse.Namespace) -> bool:
     found = [measure(place, args, *SIGNAL)]
     if not args.signal_only:
         found.append(measure(place, args, *OURS))
-        found.append(measure(place, args, *OURS, f"search.max_wait={found[0][1]:.0f}"))
     cells = (f"{served:.0f}, {wait:.0f} s{' UNSAFE' * (not safe)}" for served, wait, safe in found)
     print(Path(place).name, *cells, sep=" | ", flush=True)
     return all(safe for *_, safe in found)
@@ -51,7 +49,7 @@ def compare(place: str, args: argparse.Namespace) -> bool:
 def main() -> int:
     args = arguments()
     logging.disable(logging.WARNING)
-    print("junction | signal | ours | ours at the signal's wait")
+    print("junction | signal | ours")
     results = [compare(place, args) for place in args.places]
     return int(not all(results))
 
