@@ -84,6 +84,10 @@ class Commitments:
         if proposed is None or self.vehicle not in proposed.place:
             return None
         promised = [ranking for ranking in held if ranking.order.number != self.doubted]
+        if any(ranking.order.number == proposed.order.number for ranking in promised):
+            # The scheduler may have counted its first answer, so it cannot think again.
+            self.accepted.append(proposed)
+            return Verdict.ACCEPTED
         promised += [self.confirmed] if self.confirmed else []
         gained = [
             leader
