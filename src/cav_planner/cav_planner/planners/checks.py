@@ -21,7 +21,7 @@ def violation(task: Task, speeds: Floats) -> str | None:
         return "it does not start at the present speed"
     if speeds.min() < -tolerance or speeds.max() > vehicle.v_max + tolerance:
         return "it breaks the speed limit"
-    change = np.diff(speeds)
+    change = speeds[1:] - speeds[:-1]
     if max(
         vehicle.a_min * course.step - change.min(), change.max() - vehicle.a_max * course.step
     ) > (tolerance):
@@ -34,7 +34,7 @@ def violation(task: Task, speeds: Floats) -> str | None:
         jolts = np.diff(change, prepend=drivable(task.v, task.a, ride) * ride.step)
         if np.abs(jolts).max() > ride.jerk * ride.step**2 + tolerance:
             return "it breaks the limit on jerk"
-    s = task.s + np.r_[0.0, np.cumsum(speeds[1:] + speeds[:-1])] * course.step / 2
+    s = task.s + (speeds.cumsum() - (speeds + speeds[0]) / 2) * course.step
     if (s - extended(task.bound, len(s))).max() > tolerance:
         return "it does not yield to an earlier vehicle"
     floor = np.minimum(extended(task.floor, len(s)), extended(task.envelope[0], len(s)))

@@ -23,6 +23,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
             "eps_rel": 1e-8,
             "eps_duality_gap_abs": 1e-4,
             "max_iter": 60,
+            "tau": 0.999,  # longer steps towards the bounds
             "kkt_solver": "sparse_ldlt_cond",  # with the rows eliminated, a narrow band is left
             "preconditioner_iter": 0,  # the units of Program scale it well enough
         }
@@ -37,6 +38,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 # In the order in which they are tried. piqp is much the faster, but came with CasADi 3.8.
 SOLVERS = tuple(name for name in _OPTIONS if casadi.has_conic(name))
+_INPUTS = {name: index for index, name in enumerate(casadi.conic_in())}
+_SOLUTION = casadi.conic_out().index("x")
 
 
 class Shape(NamedTuple):
@@ -117,6 +120,15 @@ def _nonzeros(shape: Shape) -> tuple[Floats, Floats, Flags]:
     return np.array(hessian.nonzeros()), np.array(rows.nonzeros()), slopes
 
 
+def _binding(program: Program) -> tuple[Floats, Floats]:
+    """The bounds on position, less those that others imply: each costs time in every iteration."""
+    lower, upper = (each.copy() for each in program.s)
+    lower[1:][lower[1:] <= lower[:-1]] = -np.inf  # nobody drives backwards
+    upper[1:-1][upper[1:-1] >= upper[2:]] = np.inf
+    upper[1:][upper[1:] >= np.arange(1, len(upper))] = np.inf  # nor faster than v_max
+    return lower, upper
+
+
 def arguments(program: Program) -> dict[str, Floats]:
     """The program as the inputs of a CasADi conic solver; of a matrix, its nonzeros."""
     count, stopping = len(program.progress), program.stopping
@@ -132,14 +144,15 @@ def arguments(program: Program) -> dict[str, Floats]:
         lower[1][0], upper[1][0] = max(lower[1][0], last - most), min(upper[1][0], last + most)
         lower.append(np.full(count - 2, -most))
         upper.append(np.full(count - 2, most))
+    least, greatest = _binding(program)
     return {
         "h": hessian,
         "g": np.concatenate([-program.progress, np.full(count, -2 * program.pace)]),
         "a": rows,
         "lba": np.concatenate(lower),
         "uba": np.concatenate(upper),
-        "lbx": np.concatenate([program.s[0], program.v[0]]),
-        "ubx": np.concatenate([program.s[1], program.v[1]]),
+        "lbx": np.concatenate([least, program.v[0]]),
+        "ubx": np.concatenate([greatest, program.v[1]]),
     }
 
 
@@ -151,7 +164,7 @@ def solve(program: Program, solver: str) -> Floats:
     buffers, call = function.buffer()
     given, x = arguments(program), np.full(2 * count, np.nan)
     for name, values in given.items():
-        buffers.set_arg(function.index_in(name), values.data)
-    buffers.set_res(function.index_out("x"), x.data)
+        buffers.set_arg(_INPUTS[name], values.data)
+    buffers.set_res(_SOLUTION, x.data)
     call()
     return x[count:]

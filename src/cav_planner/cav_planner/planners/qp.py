@@ -17,6 +17,8 @@ _PROGRESS = 0.002
 _FINISH = 2.0
 # Interior-point solvers need some interior; the result is trimmed to the true bound afterwards.
 _INTERIOR = 0.1
+# What a plan keeps above the floor: so many tolerances, or this share of the room if that is less.
+_SPARE, _SPARE_SHARE = 30.0, 0.5
 _FULL_SPEED = 0.9999  # of v_max
 _LONGEST_CRAWL = 120.0  # s
 _ROUNDING_OFF = 6  # ticks by which the optimum may reach full speed after the envelope
@@ -37,6 +39,16 @@ def _corridor(task: Task, s: Floats, v: Floats) -> tuple[Floats, Floats]:
         least = np.where(behind, np.maximum(least, end), least)
         top = np.where((s >= end) & ~behind, np.minimum(top, limit), top)
     return np.maximum(top, v), least
+
+
+def _floor(task: Task, s: Floats) -> Floats:
+    """A little above the task's, where the envelope's positions `s` leave room.
+
+    Right on the floor, a plan would hold a whole queue to one trajectory. Someone in it would miss
+    that by centimetres, the next would refuse, and the new order would be lost.
+    """
+    floor = extended(task.floor, len(s))
+    return floor + np.clip(_SPARE_SHARE * (s - floor), 0.0, _SPARE * task.course.tolerance)
 
 
 def _ticks_needed(task: Task, paper: bool) -> float:
@@ -73,7 +85,7 @@ def program(task: Task, paper: bool, count: int | None = None) -> Program:
     elif len(course.slow):
         upper = np.minimum(upper, s)
     upper = np.where(upper < FAR, np.maximum(upper, s) + give, np.inf)
-    lower = np.minimum(np.maximum(least, extended(task.floor, count)), s) - give
+    lower = np.minimum(np.maximum(least, _floor(task, s)), s) - give
     lower[lower <= task.s] = -np.inf
     lower[0] = upper[0] = task.s
     slowest = np.zeros(count)
