@@ -19,7 +19,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "piqp": {
         "piqp": {
             "verbose": False,
-            "eps_abs": 1e-5,
+            "eps_abs": 1e-4,
             "eps_rel": 1e-8,
             "eps_duality_gap_abs": 1e-4,
             "max_iter": 60,
