@@ -86,10 +86,12 @@ def _depth(a: _Box, b: _Box) -> float:
 def near_runs(a: Sampled, b: Sampled, reach: float) -> Ints:
     """Rows (a's sample, b's first, b's last) of the grid where the boxes come within `reach`.
 
-    Boxes that are far apart cannot be near for many samples to come, and those are skipped.
+    Boxes that are far apart, or deep in each other, stay so for many samples, which are skipped.
     """
     runs, i = [(0, 0, 0)], 0
     while i < len(a.boxes):
+        # Half of a distance is left for skipping along a's path, unless its last sample was near.
+        share = 1.0 if runs[-1][0] == i - 1 else 0.5
         box, j, first, spare = _row(a.boxes, i), 0, -1, np.inf
         while j < len(b.boxes):
             apart = -_depth(box, _row(b.boxes, j)) - reach
@@ -98,8 +100,7 @@ def near_runs(a: Sampled, b: Sampled, reach: float) -> Ints:
             elif apart >= 0 and first >= 0:
                 runs.append((i, first, j - 1))
                 first = -1
-            # Half of the distance is spent along b's path, and the rest is left for a's.
-            skipped = int(max(apart, 0.0) / 2 / b.stride)
+            skipped = int(abs(apart) * share / b.stride)
             spare, j = min(spare, apart - skipped * b.stride), j + 1 + skipped
         if first >= 0:
             runs.append((i, first, len(b.boxes) - 1))

@@ -167,5 +167,5 @@ def touching(ways: Ways, own: int, places: Floats, other: int, other_places: Flo
             runs.append((place, first, len(other_places) - 1))
     table = np.empty((len(runs), 3), dtype=np.int64)
     for row, run in enumerate(runs):
-        table[row] = run
+        table[row, 0], table[row, 1], table[row, 2] = run  # a whole row takes 2 s to compile
     return table
