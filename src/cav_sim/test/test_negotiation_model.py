@@ -45,6 +45,12 @@ def drops_promises_to_a_dead_scheduler(vehicle, sequence):
         vehicle.accepted = []
 
 
+def thinks_again(vehicle, sequence):
+    if sequence.proposed and (sequence.epoch, sequence.serial) > vehicle.newest:
+        repeated = sequence.proposed.number
+        vehicle.accepted = [each for each in vehicle.accepted if each.order.number != repeated]
+
+
 def counts_answers_to_any_round(promises):
     for answers, _ in promises._answers.receive(promises.agenda.tick):
         promises.agenda.silent -= {row.vehicle for row in answers.rows}
@@ -60,6 +66,7 @@ BUGS = {
     "no doubt after a restart": (before_hearing(forgets_that_it_restarted), "yields"),
     "promises die with the epoch": (before_hearing(drops_promises_to_a_dead_scheduler), "yields"),
     "promises are not kept": ((Commitments, "yields", keeps_only_the_confirmed_order), "yields"),
+    "a repeat is judged afresh": (before_hearing(thinks_again), "takes back"),
     "nobody is asked": ((Promises, "_gainers", lambda *_: set()), "yields"),
     "late answers count": ((Promises, "_count_answers", counts_answers_to_any_round), "yields"),
     "no round is dropped": ((Agenda, "abandon", lambda _: None), "hangs"),
@@ -70,5 +77,7 @@ BUGS = {
 def test_a_planted_bug_is_caught(name, monkeypatch):
     patch, complaint = BUGS[name]
     monkeypatch.setattr(*patch)
+    if complaint == "yields":  # a broken promise may show first, but the harm must be found too
+        monkeypatch.setattr(Model, "_reneges", lambda *_: None)
     with pytest.raises(Broken, match=complaint):
         explore(vehicles=2, inside=2, restarts=1, ticks=3)

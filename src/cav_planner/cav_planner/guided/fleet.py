@@ -157,5 +157,5 @@ class GuidedFleet:
             own.key, past, own.s, own.v, braking, own.v + zone.a_max[own.key] * step
         )
         horizon = math.ceil(self._to_rest / step) + 4
-        bounds = behind_braking(zone.guard_frontiers, followers, own.leaders, step, horizon)
+        bounds = behind_braking(zone.last_resort, followers, own.leaders, step, horizon)
         return safe_speeds(np.minimum(bounds, own.line[:, None]), own.s, own.v, top, braking, step)

@@ -6,13 +6,16 @@ import pytest
 from cav_core.errors import InputError
 from cav_core.motion.bounds import BrakingFollowers, BrakingLeaders, behind_braking
 from cav_core.protocol.allowances import Allowances
-from cav_core.protocol.messages import States
+from cav_core.protocol.messages import Frame, States
+from cav_core.protocol.people import Grant, Others, Picture
 from cav_core.scenario import load_scenario
+from cav_planner.guided.assembly import build_guided_fleet
 from cav_scheduler.coordination.joining import joined
 from towns import ARMS, crossroads, flow, roundabout, town, with_bay
 
 pytest.importorskip("libsumo")
 from cav_sim.network.city import City
+from cav_sim.network.lit_rules import LitRules
 
 CARS = flow("wc", "ce", 5)
 
@@ -137,3 +140,19 @@ def test_the_braking_test_follows_a_leader_who_would_come_to_rest_beyond_the_zon
     (bound,) = behind_braking(zone.last_resort, follower, leader, zone.step, 60)
     rest = s + 9**2 / (2 * braking[0])
     assert rest - 2 * zone.vehicles[key].gap < bound[-1] < rest - zone.vehicles[key].length
+
+
+def test_among_people_a_vehicle_brakes_for_a_leader_who_would_come_to_rest_beyond_the_zone():
+    built = city("corridor", "network.automated=0.5")
+    zone = built.zone("market")
+    rules = LitRules(zone, built.scenario, built.survey.people, set(built.leads_into))
+    fleet, one, no = build_guided_fleet(rules, built.scenario), np.ones(1), np.zeros(1, bool)
+    key, first = zone.v_max.argmax(keepdims=True), np.zeros(1, np.int64)
+    s = zone.length[key] - 1
+    leader = Others(first, key, first, ~no, no, no, s, 9 * one, zone.braking[key], first)
+    fleet.hear(
+        Picture(0, ("ahead", "own"), leader, frozenset(["own"]), {"own": Grant(1, True)}, {})
+    )
+    (controls,) = fleet.hear(States.of(Frame(0, ("own",), key, s - 18, 13.5 * one, 0 * one)))
+    assert controls.guarded[0]
+    assert controls.acceleration[0] == -zone.braking[key[0]]
