@@ -152,7 +152,7 @@ class Model:
         """Returns how many states there are. Raises Broken with the way to a bad one."""
         came_from, pending = {start: None}, [start]
         for world in pending:
-            if complaint := self._unsafe(world) or self._hangs(world):
+            if complaint := self._unsafe(world) or self._reneges(world) or self._hangs(world):
                 way = [world]
                 while came_from[way[-1]]:
                     way.append(came_from[way[-1]])
@@ -186,6 +186,19 @@ class Model:
         for one, other in itertools.combinations(inside, 2):
             if not (one.yields(other.vehicle) or other.yields(one.vehicle)):
                 return f"neither {one.vehicle} nor {other.vehicle} yields"
+        return None
+
+    def _reneges(self, world):
+        """A yes to the open round may yet be counted, so it must stand.
+
+        Its harm takes more vehicles and ticks to show than can be explored.
+        """
+        for name, round_, verdict in world.answers:
+            vehicle = world.vehicles[self.names.index(name)]
+            memory = self._memory(vehicle)
+            held = any(each.order.number == round_ for each in memory.accepted)
+            if verdict == Verdict.ACCEPTED and memory.granted and not held:
+                return f"{name} takes back its promise"
         return None
 
     def _hangs(self, world):
