@@ -13,11 +13,10 @@ import logging
 import random
 import sys
 from collections import Counter, defaultdict
-from importlib.resources import files
 from pathlib import Path
 
-import yaml
 from faults import CURVES, outages, watched
+from people import saved, scenario_of
 
 DURATION = 900
 FINE = 0.1  # of the runs take steps of 0.1 s; the rest take 0.2 s, at half the cost
@@ -41,8 +40,7 @@ def place(draw: random.Random, nets: list[str]) -> tuple[str, dict, tuple[int, i
     """Its name, its keys, and the demands to draw from, in veh/h/lane."""
     lot = draw.random()
     if lot < STREET:
-        street = yaml.safe_load((files("cav_core.scenario") / "bundled/street.yaml").read_bytes())
-        return "street", street, (400, 800)
+        return "street", scenario_of("street"), (400, 800)
     if lot < STREET + PAPER or not nets:
         return "the paper's", {}, (1100, 1600)
     net, _, node = draw.choice(nets).partition(":")
@@ -69,10 +67,6 @@ def drawn(seed: int, nets: list[str]) -> tuple[str, dict]:
         "faults": faults | {"repeat": draw.choice((0, 0, 0.1)), "seed": seed},
         "traffic": keys.get("traffic", {}) | traffic,
     }
-
-
-def saved(file: Path) -> list[dict]:
-    return [json.loads(line) for line in file.read_text().splitlines()] if file.exists() else []
 
 
 def main() -> int:

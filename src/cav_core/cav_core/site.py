@@ -50,7 +50,9 @@ class Site(ControlZone):
         self.scenario = scenario
         # Where there are lights SUMO moves the vehicles, along its lanes.
         self.steered = methods.has(scenario, "steers") and not in_sumo(scenario)
-        self.worst_turn = worst_turn(self, self.lines, self._taken) if self.steered else None
+        self.worst_turn = (
+            worst_turn(self, self.lines, lambda: self._taken) if self.steered else None
+        )
         if self.worst_turn is not None and self.lines[self.worst_turn] is None:
             raise InputError(impossible_turn(self, self.worst_turn))
 
@@ -70,6 +72,7 @@ class Site(ControlZone):
     def tracking_allowance(self, key: int) -> float:
         return TRACKING_ALLOWANCE * self.vehicles[key].length * self.steered
 
+    @cached_property
     def _taken(self) -> set[tuple[str, str]]:
         """The routes and classes that the scenario's vehicles may have."""
         scene = {(each.route, each.vehicle_class) for each in self.scenario.vehicles}
@@ -83,7 +86,7 @@ class ClosedSite(Site):
     def _in_use(self) -> set[str]:
         if len(self.classes) == 1 or in_sumo(self.scenario):
             return set(self.classes)  # perception may take a vehicle for one of any class
-        return {name for _, name in self._taken()} or set(self.classes)
+        return {name for _, name in self._taken} or set(self.classes)
 
     def _driving(self) -> list[int]:
         return [key for key, (_, name) in enumerate(self.keys) if name in self._in_use]

@@ -15,7 +15,7 @@ from cav_sim.network.city import City
 from cav_sim.network.crossing import Crossing
 from cav_sim.network.room import Room
 from cav_sim.network.survey import vehicle_type
-from cav_sim.network.trips import Passage, Trip
+from cav_sim.network.trips import OWN_PACE, Passage, Trip
 
 _log = logging.getLogger("cav")
 # In a zone a vehicle keeps its limits and its distance from what is ahead on its own lanes, but
@@ -24,7 +24,6 @@ SPEED_MODES = {False: 0b011111, True: 0b100111}
 # Outside, it changes lanes as SUMO likes, and when asked takes a gap but does not brake for one.
 _LANE_MODES = {False: 0b011101010101, True: 0}
 _BEFORE_LINE = 0.2  # m
-_OWN_PACE = -1.0  # as a speed, it hands the pedals back to SUMO's driver
 
 
 class Drivers:
@@ -76,7 +75,7 @@ class Drivers:
                 speed = 0.0
             if speed >= fastest:
                 # Left alone, SUMO's driver makes an emergency stop for one who merges as planned.
-                speed = fastest if trip.presses_on or trip.modes[0] else _OWN_PACE
+                speed = fastest if trip.presses_on or trip.modes[0] else OWN_PACE
             if speed != trip.told:
                 set_speed(trip.id, speed)
                 trip.told = speed

@@ -11,6 +11,8 @@ from cav_core.network.footprints import Layout
 from cav_core.network.kinds import Kind, VehicleType
 from cav_sim.network.city import City
 
+OWN_PACE = -1.0  # as a speed, it hands the pedals back to SUMO's driver
+
 
 @dataclass(eq=False, slots=True)
 class Trip:
@@ -36,7 +38,7 @@ class Trip:
     line: float = math.inf  # the distance that it must be able to stop at
     command: float = math.inf  # the most that its next speed may be
     presses_on: bool = False  # it goes that fast if that is safe, whatever SUMO's driver would like
-    told: float = -1.0  # the speed of ours that SUMO holds, if not negative
+    told: float = OWN_PACE  # the speed that SUMO was last given
     modes: tuple[bool, bool] = (False, False)  # ignores right of way; keeps its lane
     stalled: bool = False
 
