@@ -7,7 +7,7 @@ from cav_core.motion.braking import braking_trajectory
 from cav_core.settings import JunctionSettings, Scenario
 from cav_core.site import Site
 from cav_planner.planners.checks import violation
-from cav_planner.planners.program import SOLVERS, horizon, solve
+from cav_planner.planners.program import SOLVERS, arguments, horizon, solve
 from cav_planner.planners.qp import program
 from cav_planner.planners.task import NO_FLOOR, UNBOUNDED, Course, Task, extended
 
@@ -114,6 +114,16 @@ def test_the_envelope_leaves_as_early_as_any_trajectory_can():
 def test_each_solver_gives_a_plan_that_passes_the_check(solver):
     waiting = task(20.0, 12.0, hold(88.0, 90))
     assert violation(waiting, 15 * solve(program(waiting, paper=False), solver)) is None
+
+
+@pytest.mark.parametrize("paper", [False, True])
+def test_leaving_out_implied_bounds_keeps_the_optimum(paper, monkeypatch):
+    floor = braking_trajectory(58.0, 15.0, 5.0, 0.1)[0]
+    problem = program(task(58.0, 15.0, hold(88.0, 100), floor=floor), paper)
+    few, thinned = np.isfinite(arguments(problem)["ubx"]).sum(), solve(problem, SOLVERS[0])
+    monkeypatch.setattr("cav_planner.planners.program._binding", lambda each: each.s)
+    assert few < np.isfinite(arguments(problem)["ubx"]).sum() - 30
+    assert 15 * thinned == pytest.approx(15 * solve(problem, SOLVERS[0]), abs=0.02)
 
 
 @pytest.mark.parametrize(

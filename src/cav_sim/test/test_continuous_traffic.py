@@ -30,6 +30,18 @@ def test_saturated_traffic_gets_twice_the_papers_throughput():
     assert run(traffic(240, rate=3000, left=0, right=0.5))["throughput"] > 2800
 
 
+def test_smooth_plans_leave_a_queue_able_to_follow_new_orders():
+    refused, rounds = set(), set()
+
+    def observe(message):
+        if isinstance(message, Answers):
+            rounds.add(message.round)
+            refused.update(message.round for row in message.rows if row.verdict == Verdict.REFUSED)
+
+    run(traffic(90, {"planner": "qp"}, rate=3000), observe)
+    assert len(refused) < 0.12 * len(rounds)
+
+
 def test_light_traffic_is_hardly_delayed():
     summary = run(traffic(300, rate=800))
     assert summary["mean_delay"] < 0.5
