@@ -42,6 +42,18 @@ def test_smooth_plans_leave_a_queue_able_to_follow_new_orders():
     assert len(refused) < 0.12 * len(rounds)
 
 
+def test_protected_plans_do_not_grow_later_with_each_new_order():
+    ahead = []
+
+    def observe(message):
+        if isinstance(message, Plan):
+            ahead.append((message.start + len(message.s) - message.tick) * site.step)
+
+    site = traffic(120, {"protection": "on"}, rate=4000)
+    longest = run(site, observe)["max_head_to_leave"]
+    assert max(ahead) < longest + 20
+
+
 def test_light_traffic_is_hardly_delayed():
     summary = run(traffic(300, rate=800))
     assert summary["mean_delay"] < 0.5

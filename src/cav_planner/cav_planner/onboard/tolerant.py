@@ -93,6 +93,8 @@ class TolerantPlanning(Planning):
 
     def _can_wait(self, current: Intent, ego: Ego, bounds: Bounds, exit_tick: float) -> int | None:
         zone, plan = self.zone, current.plan
+        if (current.exit - exit_tick) * zone.step > _LONGEST_PAUSE:
+            return None  # others would plan behind it, and each new order would add to the error
         wait = min(exit_tick, current.exit) - ego.tick - zone.profiles.trip[ego.key] / zone.step
         review = plan.tick + int(min(_PAUSE_SHARE * wait, _LONGEST_PAUSE / zone.step))
         if review <= ego.tick:
