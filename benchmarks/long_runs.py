@@ -57,8 +57,8 @@ def main() -> None:
         cav(folder, 20)
         against_sumo(folder, args.repeats, "traffic.left=0", "traffic.right=0")
         hour = against_sumo(folder, args.repeats)
-        default, _ = cav(folder, 600)
-        print(f"mcts + qp: {600 / default:.1f} times real time (target 100)", flush=True)
+        default, _ = cav(folder, 3600)
+        print(f"mcts + qp: {3600 / default:.1f} times real time (target 100)", flush=True)
         long, peak = cav(folder, 3600 * args.hours, *FAST)
         print(
             f"{args.hours} hours: {long / hour:.2f} times one (target {1.1 * args.hours:g}), "
