@@ -21,6 +21,7 @@ from cav_scheduler.lights.users import User, Users
 _PERIOD = 0.5  # s between searches
 _GRANT_AHEAD, _CLOSE_AHEAD = 4.0, 5.5  # s before its time at the line
 _BEFORE_BRAKING = 0.9  # s
+_AT_HOLD = 1.0  # m
 _STANDING, _PATIENCE, _MOST_IDLE = 0.5, 2.0, 20.0  # m/s, s, s
 
 
@@ -124,6 +125,10 @@ class Marshal:
     def _grant(self, turn: Turn, user: User, behind: bool) -> bool:
         interlock, key = self._interlock, user.keys[0]
         left = turn.at_line - self._cabinet.now
+        at_hold = user.s + 2 * self._noise >= self._hold[key] - _AT_HOLD * self._rules.zone.scale
+        if at_hold and user.v < _STANDING:
+            # Its time allows for speeding up, and so comes no nearer while it stands there.
+            left = min(left, _GRANT_AHEAD + turn.held_up)
         stop = user.s + user.v * _BEFORE_BRAKING + user.v**2 / (2 * self._gentle[key])
         near = stop + 2 * self._noise >= self._hold[key]
         if left > _CLOSE_AHEAD and not near:

@@ -31,6 +31,7 @@ class Turn(NamedTuple):
     key: int  # in the headways
     at_line: float  # when, as if it came in free flow
     release: float  # likewise at the start of its path
+    held_up: float  # s by which that is later than it could be there
 
 
 class _Call(NamedTuple):
@@ -104,8 +105,9 @@ class Timetable:
         order = self._search(problem, promised) if len(key) > 1 else problem.incumbent
         # Once it is due, no number of late vehicles outweighs it.
         order = order[np.argsort(~(promised[order] <= 0), kind="stable")]
-        times = now + releases(problem, order)
-        turns = list(map(Turn, everyone, key.tolist(), times.tolist(), (times - to_line).tolist()))
+        left = releases(problem, order)
+        times = now + left, now + left - to_line, left - earliest
+        turns = list(map(Turn, everyone, key.tolist(), *(each.tolist() for each in times)))
         self.turns = [turns[place] for place in order.tolist()]
 
     def _vehicle_call(self, user: User, at_line: float) -> _Call:

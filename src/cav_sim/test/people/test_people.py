@@ -139,6 +139,12 @@ def test_an_automated_vehicle_and_a_turning_driver_do_not_wait_for_each_other(ro
     assert (summary["safe"], summary["served"]) == (True, 3)
 
 
+@pytest.mark.parametrize("s", [83, 85])
+def test_a_slow_starter_that_stands_at_its_line_gets_a_grant(s):
+    scene = {"vehicles": [driven_by("automated", "DU", s, 0)], "vehicle.comfort.a_max": 0.8}
+    assert api.run("people", EMPTY | scene | {"traffic.duration": 30})["served"] == 1
+
+
 def test_a_driver_who_waits_to_turn_gets_no_red_before_the_oncoming_lane(tmp_path):
     """It would set off into the oncoming traffic."""
     keys = {"traffic.rate": 373, "traffic.automated": 0.5, "traffic.seed": 11}
