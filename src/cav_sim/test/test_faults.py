@@ -16,6 +16,7 @@ from cav_scheduler.assembly import build_coordinator
 from cav_sim.bilevel import Exchange
 from cav_sim.run import Run
 from cav_sim.worlds.zone import ZoneWorld
+from cav_tools import api
 from harness import control
 
 FAST = {"planner": "envelope", "scheduler": "beam"}
@@ -239,3 +240,15 @@ def test_missing_the_last_broadcast_before_an_outage_strands_nobody():
     _, rows = run(faults, traffic={**flow(70, 1800), "seed": 128})
     assert all(each[-1, 0] < 69 for each in rows.values() if each[0, 0] < 31)
     assert all(each[each[:, 1] > 130, 2].min(initial=15) > 5 for each in rows.values())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_vehicle_leaves_though_its_plan_comes_to_rest_just_past_the_end(seed):
+    def halts(task):
+        return np.linspace(10, 0, 41) if task.time == 0 else task.envelope[1]
+
+    api.register_planner("halts", halts)
+    faults = {"position_noise": 0.1, "seed": seed}
+    summary, _ = run(faults, [("a", "DU", 180.005, 10)], planner="halts")
+    assert (summary["status"], summary["fallbacks"]) == ("finished", 0)
+    assert summary["end_time"] < 8

@@ -16,7 +16,7 @@ from cav_core.protocol.messages import Message, Plan, States, Status
 from cav_planner.onboard.commitments import Leader
 from cav_planner.onboard.estimates import Estimates
 from cav_planner.onboard.members import Member, Members
-from cav_planner.onboard.planning import Ego
+from cav_planner.onboard.planning import Ego, Intent
 from cav_planner.onboard.promises import Promiser
 from cav_planner.onboard.tolerant import TolerantPlanning
 from cav_planner.onboard.tracking import Tracker
@@ -35,6 +35,11 @@ class _Vehicle:
     due: int | None = 0  # the tick from which it has reason to check its plan
     unhurried: bool = False  # it has put off its next plan
     stalled: bool = False
+
+
+def _had_left(intent: Intent, tick: int) -> bool:
+    """By its plan, which may rest just past the path's end, and the vehicle just short of it."""
+    return intent.exit < tick and intent.plan.start + len(intent.plan.s) < tick
 
 
 class Replanning:
@@ -104,6 +109,7 @@ class Replanning:
                 out.append(self._send(member, plan, sent))
         self._receive()
         astray, pause = self._astray(), ticks(self._tracker.settling, self._zone.step)
+        overdue = tick - ticks(_REFRESH, self._zone.step)
         deadline = time.perf_counter() + self._budget
         doing = dict(zip(own_ids, self._estimates.status.tolist(), strict=True))
         for name in dict.fromkeys((*priority, *own_ids)):
@@ -113,7 +119,7 @@ class Replanning:
             vehicle = self._vehicles[name]
             intent = vehicle.promiser.member.intent
             restart = (status == _STALLED) != vehicle.stalled or intent is None
-            if name in astray and intent is not None:
+            if intent is not None and (name in astray or _had_left(intent, overdue)):
                 restart |= status == _WAITING or tick >= intent.plan.tick + pause
             due = restart or (vehicle.due is not None and vehicle.due <= tick)
             if not due or not vehicle.promiser.commitments.granted:
