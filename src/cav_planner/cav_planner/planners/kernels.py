@@ -161,8 +161,9 @@ def run_up(
                 late = middle
     count = _brake_then_go(late, bound, limits, s, v, True)
     leave = count - 1 - (s[count - 1] - limits.length) / max(s[count - 1] - s[count - 2], _AT_REST)
-    shaped = np.full(max(count, len(bound)), bound[-1])
-    shaped[: len(bound)] = bound
+    shaped = np.empty(max(count, len(bound)))
+    for k in range(len(shaped)):  # assigning a slice takes 2 s to compile
+        shaped[k] = bound[min(k, len(bound) - 1)]
     touch = 10 * _BISECTION_END * limits.v_max * limits.step
     target = min(int(late) + 1, count - 1)
     while target < count - 1 and shaped[target] - s[target] > touch:
