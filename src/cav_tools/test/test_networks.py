@@ -243,10 +243,13 @@ def test_faults_cost_time_but_not_safety(tmp_path):
     faults = {"loss": 0.2, "delay": 0.2, "position_noise": 0.1, "actuator_lag": 0.2}
     faults["breakdowns"] = [{"vehicle": "wc-ce.1", "time": 10, "duration": 5}]
     faults["outages"] = [{"node": "scheduler", "time": 25, "duration": 4}]
-    sound, faulty = api.run(config), api.run(config, {"faults": faults})
-    assert_untouched(faulty)
-    assert faulty["mean_delay"] > sound["mean_delay"] + 0.5
-    assert faulty["served"] > 0.6 * sound["served"]
+    sound, served = api.run(config), []
+    for seed in range(1, 7):  # one seed's count moves by a sixth with a solver's last digit
+        faulty = api.run(config, {"faults": faults | {"seed": seed}})
+        assert_untouched(faulty)
+        assert faulty["mean_delay"] > sound["mean_delay"] + 0.5
+        served.append(faulty["served"])
+    assert sum(served) / len(served) > 0.6 * sound["served"]
 
 
 @pytest.mark.parametrize(
