@@ -8,7 +8,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
@@ -37,8 +37,11 @@ class _Late(BaseException):
 
 
 @contextmanager
-def _within(seconds: float) -> Iterator[None]:
+def _within(seconds: float | None) -> Iterator[None]:
     """Only the main thread can be stopped, and only in Python; else lateness shows afterwards."""
+    if seconds is None:
+        yield
+        return
 
     def stop(*_: object) -> None:
         raise _Late
@@ -75,7 +78,7 @@ class Calls:
         self.made += 1
         if self.made > self._resumes_at:
             try:
-                with nullcontext() if self._time_limit is None else _within(self._time_limit):
+                with _within(self._time_limit):
                     answer = call()
                 self._late_in_a_row = 0
                 return answer

@@ -151,9 +151,13 @@ class Planning(ABC):
         return wait, Task(self._courses[ego.key], s, speed, position, stop, NO_FLOOR)
 
     def _packed(self, leaders: list[Plan], now: int, slack: float) -> PlannedLeaders:
-        rows = [(plan.key, plan.start - now, len(plan.s)) for plan in leaders]
-        keys, start, samples = map(np.array, zip(*rows, strict=True))
-        step = self.zone.step
-        stride = np.array([plan.v.item(0) * step if len(plan.v) else 0.0 for plan in leaders])
-        s = np.concatenate([plan.s for plan in leaders])
-        return PlannedLeaders(keys, start, samples, stride, self.zone.length[keys], s, slack)
+        keys = np.array([plan.key for plan in leaders])
+        return PlannedLeaders(
+            keys,
+            np.array([plan.start - now for plan in leaders]),
+            np.array([len(plan.s) for plan in leaders]),
+            np.array([plan.v[0] * self.zone.step if len(plan.v) else 0.0 for plan in leaders]),
+            self.zone.length[keys],
+            np.concatenate([plan.s for plan in leaders]),
+            slack,
+        )
